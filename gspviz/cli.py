@@ -1,0 +1,47 @@
+"""The ``gspviz`` command. Each module in `gspviz.commands` with a `run` is one subcommand."""
+
+import argparse
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from gspviz import __version__, commands
+from gspviz.errors import InputError
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gspviz",
+        description="Find the most informative network of correlations in a neural recording. "
+        "With no command, open the dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=f"gspviz {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f"{commands.__name__}.{found.name}")
+        if hasattr(module, "run"):
+            # No abbreviations: a flag added later must not break one that worked.
+            command = subparsers.add_parser(
+                found.name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+            )
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "serve")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console cannot print every name
+    arguments = build_parser().parse_args(words)
+    try:
+        return arguments.run(arguments) or 0
+    except (InputError, OSError) as error:
+        print(f"gspviz: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,194 @@
+"""A binarized recording, one bit per neuron and sample."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gspviz.arrays import Array, Bits, Bools, Floats, Ints, Strings
+from gspviz.errors import InputError
+
+_BLOCK_CELLS = 1 << 22  # unpacked cells held at a time
+
+
+def pack(active: Bools) -> Bits:
+    """Pack each row into 64-bit words. Sample t is bit t % 64 of word t // 64; spare bits are 0."""
+    rows, samples = active.shape
+    packed = np.zeros((rows, -(-samples // 64) * 8), np.uint8)
+    packed[:, : -(-samples // 8)] = np.packbits(active, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(bits: Bits, n_samples: int) -> Bools:
+    """Undo `pack`."""
+    as_bytes = np.ascontiguousarray(bits).view(np.uint8)
+    return np.unpackbits(as_bytes, axis=1, count=n_samples, bitorder="little").view(np.bool_)
+
+
+def row_blocks(n_rows: int, n_samples: int) -> Iterator[slice]:
+    """Cut the rows into blocks that are small enough to unpack."""
+    step = max(1, _BLOCK_CELLS // max(n_samples, 1))
+    return (slice(start, start + step) for start in range(0, n_rows, step))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Recording:
+    """Which neurons were active in which samples. Make one with `load` or `from_array`.
+
+    Attributes:
+        ids: a distinct name for each neuron, or None when neurons are known by row.
+        positions: (neurons, 2 or 3) coordinates, or None.
+        labels: the condition of each sample, or None.
+        times: the time of each sample in seconds, or None.
+        provenance: where it came from and every import choice, as JSON values.
+    """
+
+    bits: Bits
+    n_samples: int
+    name: str = "recording"
+    ids: Strings | None = None
+    positions: Floats | None = None
+    labels: Strings | None = None
+    times: Floats | None = None
+    simulated: bool = False
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for what, values, wanted, unit in (
+            ("neuron names", self.ids, self.n_neurons, "neurons"),
+            ("positions", self.positions, self.n_neurons, "neurons"),
+            ("labels", self.labels, self.n_samples, "samples"),
+            ("times", self.times, self.n_samples, "samples"),
+        ):
+            if values is not None and len(values) != wanted:
+                raise InputError(
+                    f"There are {len(values):,} {what} for {wanted:,} {unit}. "
+                    "Give one for each, or check which axis holds the neurons."
+                )
+        if self.ids is not None and len(np.unique(self.ids)) < self.n_neurons:
+            raise InputError("Two neurons have the same name. Give each neuron its own.")
+        if self.positions is not None and not (
+            self.positions.shape[1:] in ((2,), (3,)) and np.isfinite(self.positions).all()
+        ):
+            raise InputError("Positions need two or three finite coordinates for each neuron.")
+
+    @classmethod
+    def from_array(
+        cls,
+        activity: Any,
+        *,
+        name: str = "recording",
+        ids: ArrayLike | None = None,
+        positions: ArrayLike | None = None,
+        labels: ArrayLike | None = None,
+        times: ArrayLike | None = None,
+        simulated: bool = False,
+    ) -> "Recording":
+        """Wrap a dense or SciPy sparse neurons × samples matrix of 0/1, true/false or ±1."""
+        matrix = activity.tocsr() if hasattr(activity, "tocsr") else np.asarray(activity)
+        return cls(
+            bits=_pack_states(matrix),
+            n_samples=int(matrix.shape[1]),
+            name=name,
+            ids=None if ids is None else np.asarray(ids).astype(np.str_),
+            positions=None if positions is None else np.asarray(positions, np.float64),
+            labels=None if labels is None else np.asarray(labels).astype(np.str_),
+            times=None if times is None else np.asarray(times, np.float64),
+            simulated=simulated,
+        )
+
+    @property
+    def n_neurons(self) -> int:
+        return len(self.bits)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """The number of samples in which each neuron is active."""
+        return np.bitwise_count(self.bits).sum(axis=1, dtype=np.int64)
+
+    @property
+    def varying(self) -> Ints:
+        """The rows of the neurons that change state. Only these are fitted."""
+        return np.flatnonzero((self.counts > 0) & (self.counts < self.n_samples))
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of everything that a result can depend on. The name is no part of it."""
+        content = hashlib.sha256(f"{self.n_neurons} {self.n_samples} {self.simulated}".encode())
+        content.update(np.ascontiguousarray(self.bits).data)
+        for values in (self.ids, self.positions, self.labels, self.times):
+            content.update(repr(None if values is None else values.tolist()).encode())
+        return content.hexdigest()
+
+    def to_array(self, neurons: Array | slice | None = None) -> Bools:
+        """The neurons × samples matrix, or the given rows of it."""
+        return unpack(self.bits if neurons is None else self.bits[neurons], self.n_samples)
+
+    def select(
+        self, *, neurons: ArrayLike | None = None, samples: ArrayLike | None = None
+    ) -> "Recording":
+        """Keep the given rows and samples (indices or masks), in the order given."""
+        chosen = self
+        if neurons is not None:
+            rows = np.asarray(neurons)
+            chosen = replace(
+                chosen,
+                bits=self.bits[rows],
+                ids=_take(self.ids, rows),
+                positions=_take(self.positions, rows),
+            )
+        if samples is not None:
+            columns = np.arange(self.n_samples)[np.asarray(samples)]
+            bits = np.empty((chosen.n_neurons, -(-len(columns) // 64)), np.uint64)
+            for block in row_blocks(chosen.n_neurons, max(self.n_samples, len(columns))):
+                bits[block] = pack(chosen.to_array(block).take(columns, axis=1))
+            chosen = replace(
+                chosen,
+                bits=bits,
+                n_samples=len(columns),
+                labels=_take(self.labels, columns),
+                times=_take(self.times, columns),
+            )
+        return chosen
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.name!r}: {self.n_neurons:,} neurons × {self.n_samples:,} samples>"
+
+
+def as_recording(recording_or_array: Any) -> Recording:
+    """Accept a `Recording` or a binary neurons × samples matrix."""
+    if isinstance(recording_or_array, Recording):
+        return recording_or_array
+    return Recording.from_array(recording_or_array)
+
+
+def _take(values: Array | None, index: Array) -> Any:
+    return None if values is None else values[index]
+
+
+def _pack_states(matrix: Any) -> Bits:
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError(
+            f"Expected a neurons × samples matrix of numbers, but got shape {matrix.shape} "
+            f"of type {matrix.dtype}. To read a file, call gspviz.load first."
+        )
+    n_neurons, n_samples = matrix.shape
+    bits = np.empty((n_neurons, -(-n_samples // 64)), np.uint64)
+    silent = -1 if matrix.dtype.kind in "if" and matrix.size and matrix.min() == -1 else 0
+    for block in row_blocks(n_neurons, n_samples):
+        values = matrix[block]
+        values = values.toarray() if hasattr(values, "toarray") else values
+        active = values if values.dtype.kind == "b" else values == 1
+        if active is not values and not (valid := active | (values == silent)).all():
+            row, column = np.argwhere(~valid)[0]
+            raise InputError(
+                f"Activity must be all 0/1, true/false or ±1, but neuron {row + block.start}, "
+                f"sample {column} holds {values[row, column]}. Binarize it first; "
+                "gspviz.load does that for files."
+            )
+        bits[block] = pack(active)
+    return bits
