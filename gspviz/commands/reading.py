@@ -1,0 +1,27 @@
+"""The flags of every command that reads a recording."""
+
+import argparse
+from typing import Any
+
+from gspviz.recordings.options import OPTIONS
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "reading the file", "`gspviz inspect` shows what is chosen when these are left out."
+    )
+    for option in OPTIONS.values():
+        group.add_argument(
+            option.flag,
+            dest=f"reading_{option.name}",
+            type=float if option.kind in ("number", "positive") else str,
+            choices=option.values or None,
+            metavar=option.metavar,
+            help=option.help,
+        )
+
+
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments for `gspviz.load` that the user set, as JSON values."""
+    values = {name: getattr(arguments, f"reading_{name}", None) for name in OPTIONS}
+    return {name: value for name, value in values.items() if value is not None}

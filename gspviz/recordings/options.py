@@ -1,0 +1,112 @@
+"""Every import option, once, for `load`, the command line and the page. Light to import."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from os import PathLike, fspath
+from typing import Any
+
+from gspviz.errors import InputError
+
+
+@dataclass(frozen=True)
+class Option:
+    """`kind` is "text", "number", "positive" (a number above 0) or "file"."""
+
+    name: str
+    title: str
+    help: str
+    kind: str = "text"
+    values: tuple[str, ...] = ()
+    metavar: str | None = None
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+
+def _one_of(name: str, title: str, help: str, values: str) -> Option:
+    return Option(name, title, help, values=tuple(values.split()))
+
+
+def _valued(name: str, title: str, help: str, metavar: str, kind: str = "text") -> Option:
+    return Option(name, title, help, kind, metavar=metavar)
+
+
+_ALL = (
+    _valued("var", "Activity", "the variable, series, sheet or measure to read", "NAME"),
+    _one_of("neurons", "Neurons are", "the axis that holds the neurons", "rows columns"),
+    _one_of("repeats", "Axis of repeats", "the repeats of a 3-D array", "first second third"),
+    _one_of("cells", "Cells kept", "keep cells by the file's verdict", "accepted unrejected all"),
+    _valued("exclude", "Leave out", "neurons to leave out, such as C03,C07 or 0-9,15", "LIST"),
+    _one_of("flags", "Stimulus flags", "trailing neurons that copy the labels", "drop keep"),
+    _valued("names", "Neuron names", "the variable with neuron names, or none", "NAME"),
+    _valued("positions", "Positions", "the variable with positions, or none", "NAME"),
+    _valued("positions_file", "Positions file", "a second file with positions", "PATH", "file"),
+    _valued("labels", "Condition labels", "the variable with condition labels, or none", "NAME"),
+    _valued("labels_file", "Labels file", "a second file with condition labels", "PATH", "file"),
+    _valued("times", "Sample times", "the variable with times in seconds, or none", "NAME"),
+    _valued(
+        "sample_rate",
+        "Sample rate (Hz)",
+        "frames a second, or clock ticks a second for spike times",
+        "HZ",
+        "positive",
+    ),
+    _valued("bin_width", "Bin width (s)", "the bin width for spike times", "SECONDS", "positive"),
+    _valued("start", "From", "start here: seconds if times are known, else samples", "T", "number"),
+    _valued("stop", "Until", "stop just before here, in the same unit", "T", "number"),
+    _one_of("binarize", "Values are", "what the values are", "states counts traces"),
+    _valued(
+        "threshold",
+        "Threshold (SD)",
+        "a trace is active above its mean plus this many standard deviations (2)",
+        "SD",
+        "number",
+    ),
+    _valued("neuropil", "Neuropil factor", "suite2p: the r in F - r*Fneu (0.7)", "R", "number"),
+    _one_of(
+        "missing",
+        "Missing values",
+        "what to do about missing values",
+        "drop-samples drop-neurons silent",
+    ),
+    _one_of("layout", "Table layout", "a matrix, or a list of neuron and time", "matrix events"),
+    _one_of("header", "Header row", "whether a table's first row is a header", "yes no"),
+    _one_of("index", "Index column", "whether a table's first column is an index", "yes no"),
+    _one_of("separator", "Separator", "what separates cells", "comma semicolon tab space bar"),
+    _one_of("decimal", "Decimal mark", "the decimal mark", "point comma"),
+    _valued("encoding", "Encoding", "the encoding of a text file, such as cp1252", "NAME"),
+)
+OPTIONS = {option.name: option for option in _ALL}
+
+
+def checked(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that are set, as JSON values. None means "decide for me"."""
+    for name in options:
+        if name not in OPTIONS:
+            raise InputError(f"There is no option {name!r}. Choose from {', '.join(OPTIONS)}.")
+    return {
+        name: _checked(OPTIONS[name], value) for name, value in options.items() if value is not None
+    }
+
+
+def _checked(option: Option, value: Any) -> str | float:
+    if option.kind in ("number", "positive"):
+        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"{option.flag} must be a finite number, not {value!r}.")
+        if option.kind == "positive" and value <= 0:
+            raise InputError(f"{option.flag} must be above 0, not {value!r}.")
+        return float(value)
+    if isinstance(value, bool) and option.values == ("yes", "no"):
+        value = "yes" if value else "no"
+    elif option.kind == "file" and isinstance(value, PathLike):
+        value = fspath(value)
+    elif option.name == "exclude" and isinstance(value, list | tuple | range):
+        value = ",".join(map(str, value))
+    if not isinstance(value, str):
+        raise InputError(f"{option.flag} must be text, not {value!r}.")
+    if option.values and value not in option.values:
+        raise InputError(f"{option.flag} must be {' or '.join(option.values)}, not {value!r}.")
+    return value

@@ -1,0 +1,1 @@
+"""One module for each format. `gspviz.recordings.formats` describes what they offer."""

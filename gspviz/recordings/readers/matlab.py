@@ -1,0 +1,76 @@
+"""MATLAB files up to version 7: dense, logical and sparse arrays, in structs or cells."""
+
+import math
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat, whosmat
+from scipy.sparse import issparse
+
+from gspviz.recordings import limits
+from gspviz.recordings.choices import Reading
+from gspviz.recordings.contents import Contents, Variable
+from gspviz.recordings.readers.sparse import sparse_variable
+from gspviz.recordings.readers.workspace import Workspace
+
+_NUMBERS = ("double", "single", "int", "uint")
+
+
+def read(path: Path, reading: Reading) -> Contents:
+    return _workspace(path).contents("MATLAB v5", reading)
+
+
+def variables(path: Path, reading: Reading) -> dict[str, Variable]:
+    return _workspace(path).variables
+
+
+def _workspace(path: Path) -> Workspace:
+    workspace = Workspace()
+    for name, shape, kind in whosmat(path, appendmat=False):
+        load: Callable[[], Any] = cache(partial(_load, path, name, shape, kind))
+        if name.startswith("__"):
+            continue
+        if kind == "sparse":
+            workspace.variables[name] = sparse_variable(shape, load)
+        elif kind.startswith(_NUMBERS):
+            workspace.variables[name] = Variable(shape, load)
+        elif kind in ("struct", "cell", "char", "logical"):  # a logical may be sparse
+            _add(workspace, name, load())
+    return workspace
+
+
+def _load(path: Path, name: str, shape: tuple[int, ...], kind: str) -> Any:
+    if kind in ("struct", "cell"):
+        limits.check_whole(name, 256 * math.prod(shape))
+    elif kind not in ("sparse", "logical"):
+        limits.check_whole(name, math.prod(shape))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        value = loadmat(path, appendmat=False, variable_names=[name])[name]
+    if isinstance(value, str):  # SciPy's way to report an unreadable variable
+        raise ValueError(value)
+    return value
+
+
+def _add(workspace: Workspace, name: str, value: Any, depth: int = 0) -> None:
+    if issparse(value):
+        workspace.variables[name] = sparse_variable(value.shape, lambda: value)
+    elif type(value) is not np.ndarray or depth > Workspace.DEPTH:
+        return
+    elif value.dtype.names and value.size == 1:
+        for field in value.dtype.names:
+            _add(workspace, f"{name}.{field}", value[field].item(), depth + 1)
+    elif value.dtype.names:
+        for field in value.dtype.names:
+            _add(workspace, f"{name}.{field}", value[field], depth + 1)
+    elif value.dtype.kind == "O":
+        items = list(value.ravel(order="F"))
+        if not workspace.add_cells(name, items):
+            for at, item in enumerate(items[: Workspace.CELLS], 1):
+                _add(workspace, name if len(items) == 1 else f"{name}{{{at}}}", item, depth + 1)
+    elif value.dtype.kind in "biufU":
+        workspace.variables[name] = Variable.of(value)

@@ -1,0 +1,68 @@
+"""NumPy's .npy: one array, read in pieces."""
+
+import math
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from gspviz.arrays import Array
+from gspviz.errors import InputError
+from gspviz.recordings import limits
+from gspviz.recordings.choices import Reading
+from gspviz.recordings.contents import Contents, Variable
+from gspviz.recordings.matrix import Matrix, from_stream
+from gspviz.recordings.variables import contents_of
+
+
+def read(path: Path, reading: Reading) -> Contents:
+    return contents_of("NumPy .npy", variables(path, reading), reading)
+
+
+def variables(path: Path, reading: Reading) -> dict[str, Variable]:
+    return {"array": opened(path, reading)}
+
+
+def opened(path: Path, reading: Reading) -> Variable:
+    found = variable(reading.enter_context(path.open("rb")), path.stat().st_size, path.name)
+    if found is None:
+        raise InputError(
+            f"{path.name} holds Python objects, records or complex numbers, which are not read. "
+            "Save a plain array of real numbers with numpy.save."
+        )
+    return found
+
+
+def header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """The shape, whether it is in Fortran order, and the type."""
+    if npy_format.read_magic(stream) == (1, 0):
+        return npy_format.read_array_header_1_0(stream)
+    return npy_format.read_array_header_2_0(stream)
+
+
+def variable(stream: IO[bytes], n_bytes: int, name: str) -> Variable | None:
+    """The array in a stream of `n_bytes`, or None unless it holds real numbers or text."""
+    shape, fortran, dtype = header(stream)
+    if dtype.kind not in "biufUS":
+        return None
+    origin, needed = stream.tell(), math.prod(shape) * dtype.itemsize
+    if min(shape, default=0) < 0 or origin + needed > n_bytes:
+        raise InputError(
+            f"The file is cut short: an array of shape {shape} needs {needed:,} bytes, "
+            f"but has {n_bytes - origin:,}. Save or copy it again."
+        )
+
+    def load() -> Array:
+        limits.check_whole(name, needed)
+        stream.seek(origin)
+        values = np.frombuffer(stream.read(needed), dtype)
+        return values.reshape(shape, order="F" if fortran else "C")
+
+    def in_pieces() -> Matrix:
+        stream.seek(origin)
+        if fortran:
+            return from_stream(stream, (shape[1], shape[0]), dtype).transposed
+        return from_stream(stream, (shape[0], shape[1]), dtype)
+
+    return Variable(shape, load, dtype.kind in "US", in_pieces)
