@@ -1,0 +1,130 @@
+"""Machine operations that numba lacks: bit counts, 512-bit vectors and atomics.
+
+All of it is portable LLVM, which picks the widest instructions that the processor has. A vector
+becomes one AVX-512 register, two AVX2 registers, or four of SSE2 or NEON.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+_WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, 8)
+
+
+@intrinsic
+def popcount(typing: Any, word: Any) -> Any:
+    """The number of set bits."""
+    return types.int64(types.uint64), lambda context, builder, _, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.Constant(ir.IntType(1), 1))
+
+    return types.int64(types.uint64), emit
+
+
+class _VectorType(types.Type):
+    """512 bits, with ``&``, ``|`` and ``^``."""
+
+
+_vector = _VectorType("Vector512")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, front_type: Any) -> None:
+        super().__init__(manager, front_type, _VECTOR)
+
+
+def _define_operator(symbol: Any, instruction: str) -> None:
+    @intrinsic
+    def apply(typing: Any, left: Any, right: Any) -> Any:
+        return _vector(left, right), lambda _, builder, __, args: getattr(builder, instruction)(
+            *args
+        )
+
+    @overload(symbol, jit_options={"forceinline": True, "_nrt": False})
+    def for_vectors(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+        # Numba wants this signature and the lambda's to be the same, annotations included.
+        return (lambda left, right: apply(left, right)) if left == right == _vector else None
+
+
+_define_operator(operator.and_, "and_")
+_define_operator(operator.or_, "or_")
+_define_operator(operator.xor, "xor")
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any, offset: Any) -> Any:
+    """The address of element `offset` of the contiguous array that is the first argument."""
+    return builder.gep(
+        context.make_array(signature.args[0])(context, builder, args[0]).data, [offset]
+    )
+
+
+@intrinsic
+def load_row(typing: Any, rows: Any, row: Any) -> Any:
+    """One row of a contiguous (n, 64) array of bytes, as a vector."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start = _address(context, builder, signature, args, builder.mul(args[1], _WORD(64)))
+        return builder.load(builder.bitcast(start, _VECTOR.as_pointer()), align=1)
+
+    return _vector(rows, types.int64), emit
+
+
+@intrinsic
+def add_planes(typing: Any, totals: Any, planes: Any) -> Any:
+    """Add 512 numbers, given as eight bit planes, to 512 contiguous int32 totals.
+
+    Plane p holds the 2**p bit of every number; number n sits in byte n % 64, bit n // 64.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        as_bytes, as_totals = (ir.VectorType(ir.IntType(width), 64) for width in (8, 32))
+        rows = [builder.extract_value(args[1], plane) for plane in range(8)]
+        # Transpose the 8 × 8 bits at each byte position, by swapping ever smaller blocks.
+        for span, pattern in ((4, 0x0F), (2, 0x33), (1, 0x55)):
+            mask, shift = _VECTOR([pattern * 0x0101010101010101] * 8), _VECTOR([span] * 8)
+            for low in (plane for plane in range(8) if not plane & span):
+                moved = builder.lshr(rows[low], shift)
+                swap = builder.and_(builder.xor(moved, rows[low + span]), mask)
+                rows[low + span] = builder.xor(rows[low + span], swap)
+                rows[low] = builder.xor(rows[low], builder.shl(swap, shift))
+        for bit, row in enumerate(rows):
+            start = _address(context, builder, signature, args, _WORD(64 * bit))
+            target = builder.bitcast(start, as_totals.as_pointer())
+            numbers = builder.zext(builder.bitcast(row, as_bytes), as_totals)
+            builder.store(builder.add(builder.load(target, align=4), numbers), target, align=4)
+        return context.get_dummy_value()
+
+    return types.void(totals, planes), emit
+
+
+@intrinsic
+def atomic_load(typing: Any, cells: Any, index: Any) -> Any:
+    """Read an int64, and with it all that was written before it was stored."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        cell = _address(context, builder, signature, args, args[1])
+        return builder.load_atomic(cell, "acquire", 8, typ=_WORD)
+
+    return types.int64(cells, types.int64), emit
+
+
+@intrinsic
+def atomic_raise(typing: Any, cells: Any, index: Any, value: Any) -> Any:
+    """Raise an int64 to at least `value`, and return what it held before."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        cell = _address(context, builder, signature, args, args[1])
+        return builder.atomic_rmw("max", cell, args[2], "acq_rel")
+
+    return types.int64(cells, types.int64, types.int64), emit

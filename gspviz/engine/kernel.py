@@ -1,0 +1,78 @@
+"""How kernels are compiled and run.
+
+Kernels release the GIL and run on ordinary Python threads. Numba's own threading layers are
+never started: they are unsafe after a fork or under concurrent callers, and slow to compile.
+"""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+from gspviz.errors import InputError
+
+Result = TypeVar("Result")
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that Python calls, and keep the machine code on disk.
+
+    It cannot allocate: callers pass the output and scratch arrays. In return it counts no
+    references, which threads sharing an array would fight over.
+    """
+    # Numba notices edits to the function's own file only. The name decides the cache file,
+    # so this also retires the compiled code when something that it calls has changed.
+    function.__qualname__ += "_" + _fingerprint(function.__module__)
+    return _compile(function, cache=True, nogil=True)
+
+
+def routine(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """Like `routine`, for a function small enough to paste into its callers' loops."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compile(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """A hash of a module's source and of the engine modules that it imports from."""
+    module = sys.modules[module_name]
+    content = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    homes = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+    for home in sorted(homes - {module_name}):
+        if home.startswith(f"{__package__}."):
+            content.update(_fingerprint(home).encode())
+    return content.hexdigest()[:10]
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or ``GSPVIZ_THREADS``."""
+    if chosen := os.environ.get("GSPVIZ_THREADS"):
+        if not chosen.isdecimal() or int(chosen) < 1:
+            raise InputError(f"GSPVIZ_THREADS is {chosen!r}. Set it to a whole number above 0.")
+        return int(chosen)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_parallel(work: Callable[[int], Result], threads: int) -> list[Result]:
+    """Run ``work(0)`` on this thread and ``work(1)``, ``work(2)``… on others, all at once."""
+    if threads == 1:
+        return [work(0)]
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = [pool.submit(work, thread) for thread in range(1, threads)]
+        return [work(0), *(other.result() for other in others)]

@@ -1,0 +1,141 @@
+"""Count one neuron's coincidences with 512 others at a time.
+
+A *tile* holds 512 neurons, with one 64-byte row for each sample. Adding up the rows of the
+samples in which a neuron is active gives its pair counts with all 512. Neural activity is
+sparse, so this touches far less memory than AND and popcount over every sample, and it is
+cheap enough that the search recounts pairs instead of storing N × N of them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from gspviz.arrays import Array, Bits, Ints
+from gspviz.engine.intrinsics import add_planes, load_row, lowest_bit
+from gspviz.engine.kernel import in_parallel, inline, kernel, routine
+
+TILE = 512
+_GROUP = 16  # rows added between carries into the high bit planes
+_ROUND = 240  # rows added before eight bit planes could overflow
+
+
+def tile_count(n_neurons: int) -> int:
+    return -(-n_neurons // TILE)
+
+
+def empty_tiles(bits: Bits) -> Array:
+    """Room for the tiles of all neurons. Each tile ends with one row of zeros, for padding."""
+    shape = (tile_count(len(bits)), 64 * bits.shape[1] + 1, 64)
+    size = shape[0] * shape[1] * shape[2]
+    memory = np.empty(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64  # so that a row is one cache line
+    return memory[start : start + size].reshape(shape)
+
+
+def fill_tiles(tiles: Array, bits: Bits, neurons: Ints, threads: int) -> Array:
+    """Lay out `neurons` in the first tiles, in order, and return those tiles."""
+    used = tiles[: tile_count(len(neurons))]
+
+    def fill(thread: int) -> None:
+        for tile in range(thread, len(used), threads):
+            used[tile] = 0
+            _fill_tile(used[tile], bits, neurons[tile * TILE : (tile + 1) * TILE])
+
+    in_parallel(fill, threads)
+    return used
+
+
+def sample_list(bits: Bits, *leading: int) -> Ints:
+    """Room for what `list_active` writes."""
+    return np.empty((*leading, 64 * bits.shape[1] + _GROUP), np.int32)
+
+
+@kernel
+def _fill_tile(tile: Array, bits: Bits, neurons: Ints) -> None:
+    words = bits.shape[1]
+    for first in range(0, words, 8):  # the 512 rows being written stay in the nearest cache
+        for place in range(len(neurons)):
+            byte, flag = place % 64, np.uint8(1 << (place // 64))
+            for word in range(first, min(first + 8, words)):
+                remaining = bits[neurons[place], word]
+                while remaining:
+                    tile[64 * word + lowest_bit(remaining), byte] |= flag
+                    remaining &= remaining - np.uint64(1)
+
+
+@routine
+def list_active(bits: Bits, neuron: int, samples: Ints) -> int:
+    """List the samples in which `neuron` is active, padded to whole groups; return the length."""
+    length = 0
+    for word in range(bits.shape[1]):
+        remaining = bits[neuron, word]
+        while remaining:
+            samples[length] = 64 * word + lowest_bit(remaining)
+            length += 1
+            remaining &= remaining - np.uint64(1)
+    while length % _GROUP:
+        samples[length] = 64 * bits.shape[1]
+        length += 1
+    return length
+
+
+@inline
+def _full_add(first: Any, second: Any, third: Any) -> tuple[Any, Any]:
+    """Add three bits in each of 512 places: the sums, and the carries."""
+    odd = first ^ second
+    return odd ^ third, (first & second) | (odd & third)
+
+
+@inline
+def _add_four(tile: Array, samples: Ints, at: int, ones: Any, twos: Any) -> tuple[Any, Any, Any]:
+    """Add four rows to the two lowest bit planes: the new planes, and the carries."""
+    row = np.uint64(at)
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+    ones, early = _full_add(ones, load_row(tile, samples[row]), load_row(tile, samples[row + one]))
+    ones, late = _full_add(
+        ones, load_row(tile, samples[row + two]), load_row(tile, samples[row + three])
+    )
+    twos, carry = _full_add(twos, early, late)
+    return ones, twos, carry
+
+
+@routine
+def count_tile(tile: Array, samples: Ints, length: int, totals: Ints) -> None:
+    """Set `totals` to the number of the listed samples in which each of the 512 is active.
+
+    The running sums are kept as bit planes and fed through a tree of carry-save adders
+    (Harley and Seal's scheme), about five vector operations for each row.
+    """
+    for place in range(TILE):
+        totals[place] = 0
+    zero = load_row(tile, len(tile) - 1)
+    for start in range(0, length, _ROUND):
+        ones = twos = fours = eights = p16 = p32 = p64 = p128 = zero
+        for at in range(start, min(start + _ROUND, length), _GROUP):
+            ones, twos, early = _add_four(tile, samples, at, ones, twos)
+            ones, twos, late = _add_four(tile, samples, at + 4, ones, twos)
+            fours, first_half = _full_add(fours, early, late)
+            ones, twos, early = _add_four(tile, samples, at + 8, ones, twos)
+            ones, twos, late = _add_four(tile, samples, at + 12, ones, twos)
+            fours, second_half = _full_add(fours, early, late)
+            eights, carry = _full_add(eights, first_half, second_half)
+            p16, carry = p16 ^ carry, p16 & carry
+            p32, carry = p32 ^ carry, p32 & carry
+            p64, carry = p64 ^ carry, p64 & carry
+            p128 = p128 ^ carry
+        add_planes(totals, (ones, twos, fours, eights, p16, p32, p64, p128))
+
+
+def count_rows(tiles: Array, bits: Bits, neurons: Ints) -> Ints:
+    """Raw pair counts of each of `neurons` with all that `tiles` hold, padding included."""
+    totals = np.empty((len(neurons), len(tiles), TILE), np.int32)
+    _count_rows(tiles, bits, np.array(neurons, np.int64), sample_list(bits), totals)
+    return totals.reshape(len(neurons), len(tiles) * TILE)
+
+
+@kernel
+def _count_rows(tiles: Array, bits: Bits, neurons: Ints, samples: Ints, totals: Ints) -> None:
+    for row in range(len(neurons)):
+        length = list_active(bits, neurons[row], samples)
+        for tile in range(len(tiles)):
+            count_tile(tiles[tile], samples, length, totals[row, tile])
