@@ -13,6 +13,7 @@ import numpy as np
 from gspviz.arrays import Array, Floats
 from gspviz.engine.kernel import inline, routine
 from gspviz.engine.tiles import TILE
+from gspviz.engine.triplet import DROP_GRID
 
 # Float32 moves each cell of a screened table by less than this share of the neuron's count:
 # a few dozen roundings of 2**-24, on terms no larger than that count.
@@ -46,13 +47,19 @@ def _inverse(count: float) -> float:
 
 @routine
 def screen(
-    parents: Parents, n_i: Floats, n_ij: Floats, n_ik: Floats, hurdles: Floats, passed: Array
+    parents: Parents,
+    n_i: Floats,
+    n_ij: Floats,
+    n_ik: Floats,
+    hurdles: Floats,
+    passed: Array,
+    triples: Floats,
 ) -> None:
     """Flag the neurons of a tile whose χ² bound might clear their hurdle, in float32.
 
     Information is at most χ²/n, which needs no logarithm. The t that minimises χ² is linear in
-    the counts, and is clipped to where the table is feasible. There is no branch and no
-    division in the loop, so it vectorises.
+    the counts, and is clipped to where the table is feasible; `triples` receives it. There is no
+    branch and no division in the loop, so it vectorises.
     """
     f32 = np.float32
     total = parents.neither + parents.only_k + parents.only_j + parents.both
@@ -83,40 +90,44 @@ def screen(
             w_j * d_j * d_j + w_k * d_k * d_k
         )
         needed = max(hurdles[place] - slack * n, zero)
-        passed[place] = distance >= needed * needed
+        passed[place], triples[place] = distance >= needed * needed, t
 
 
 @inline
-def _divergence_bound(observed: float, expected: float) -> float:
-    """At least o·ln(o/e) − o + e, since ln x ≤ (x − 1)(x + 5)/(4x + 2) for every x > 0."""
-    gap = observed - expected
-    return gap * gap * (observed + 2.0 * expected) / (expected * (4.0 * observed + 2.0 * expected))
+def _divergence_bound(observed: float, expected: float) -> tuple[float, float]:
+    """A fraction that, times (o − e)², is at least o·ln(o/e) − o + e.
+
+    It follows from ln x ≤ (x − 1)(x + 5)/(4x + 2), which holds for every x > 0.
+    """
+    return observed + 2.0 * expected, expected * (4.0 * observed + 2.0 * expected)
 
 
 @inline
 def _state_bound(active: float, count: float, rate: float) -> float:
+    """The bound for the two cells of one state of the parents, with one division."""
     if count <= 0.0:
         return 0.0
     active = min(max(active, 0.0), count)
-    return _divergence_bound(active, count * rate) + _divergence_bound(
-        count - active, count * (1.0 - rate)
-    )
+    gap = active - count * rate
+    over, under = _divergence_bound(active, count * rate)
+    silent_over, silent_under = _divergence_bound(count - active, count * (1.0 - rate))
+    return gap * gap * (over * silent_under + silent_over * under) / (under * silent_under)
 
 
-@routine
-def tight_bound(parents: Parents, total: float, n_i: float, n_ij: float, n_ik: float) -> float:
-    """A closer bound in nats, for the few that pass `screen`: exact to second order."""
+@inline
+def tight_bound(
+    parents: Parents, total: float, n_i: float, n_ij: float, n_ik: float, t: float
+) -> float:
+    """A closer bound in nats, for the few that pass `screen`, from the t that it found."""
     excess = n_ij + n_ik - n_i
-    # The t at which the odds would multiply if the neuron were rarely active.
-    t = n_ij * n_ik * parents.both * total
-    t /= n_i * (parents.only_j + parents.both) * (parents.only_k + parents.both)
     t = max(max(t, 0.0), max(excess, max(n_ij - parents.only_j, n_ik - parents.only_k)))
     t = min(min(t, parents.both), min(excess + parents.neither, min(n_ij, n_ik)))
-    rate = n_i / total
+    per_sample = 1.0 / total
+    rate = n_i * per_sample
     bound = (
         _state_bound(t - excess, parents.neither, rate)
         + _state_bound(n_ik - t, parents.only_k, rate)
         + _state_bound(n_ij - t, parents.only_j, rate)
         + _state_bound(t, parents.both, rate)
     )
-    return bound / total * (1.0 + 1e-9) + 1e-11
+    return bound * per_sample * (1.0 + 1e-9) + DROP_GRID

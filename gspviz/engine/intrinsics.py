@@ -9,6 +9,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 _WORD = ir.IntType(64)
@@ -78,6 +79,21 @@ def load_row(typing: Any, rows: Any, row: Any) -> Any:
         return builder.load(builder.bitcast(start, _VECTOR.as_pointer()), align=1)
 
     return _vector(rows, types.int64), emit
+
+
+@intrinsic
+def prefetch_row(typing: Any, rows: Any, row: Any) -> Any:
+    """Start fetching what `load_row` would read. A row out of range does no harm."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start = _address(context, builder, signature, args, builder.mul(args[1], _WORD(64)))
+        flag = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [start.type, flag, flag, flag])
+        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(prefetch, [start, flag(0), flag(3), flag(1)])  # read, keep near, data
+        return context.get_dummy_value()
+
+    return types.void(rows, types.int64), emit
 
 
 @intrinsic

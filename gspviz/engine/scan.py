@@ -57,6 +57,7 @@ class Scratch(NamedTuple):
     lengths: Ints
     totals: Ints
     rough: Floats  # pair counts with the pseudo-count, in float32
+    triples: Floats
     passed: Array
     passed_words: Bits  # the same memory, to look at eight flags at a time
 
@@ -68,6 +69,7 @@ class Scratch(NamedTuple):
             np.zeros(3, np.int64),
             np.zeros((3, TILE), np.int32),
             np.zeros((3, TILE), np.float32),
+            np.zeros(TILE, np.float32),
             passed,
             passed.view(np.uint64),
         )
@@ -119,7 +121,15 @@ def offer(
     best, hurdles = waiting.best[tile], waiting.hurdle[tile]
     if prune:
         rough = scratch.rough
-        screen(states, waiting.count[tile], rough[0], rough[row], hurdles, scratch.passed)
+        screen(
+            states,
+            waiting.count[tile],
+            rough[0],
+            rough[row],
+            hurdles,
+            scratch.passed,
+            scratch.triples,
+        )
     else:
         for place in range(TILE):
             scratch.passed[place] = 1
@@ -138,7 +148,8 @@ def offer(
             else:
                 n_ij = scratch.totals[0, place] + counts.pair_pseudocount
                 n_ik = scratch.totals[row, place] + counts.pair_pseudocount
-            if prune and tight_bound(states, total, n_i, n_ij, n_ik) <= best[place]:
+            t = np.float64(scratch.triples[place])
+            if prune and tight_bound(states, total, n_i, n_ij, n_ik, t) <= best[place]:
                 continue
             drop = entropy_drop(total, n_i, n_j, n_k, n_ij, n_ik, n_jk)
             if drop > best[place]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gspviz.arrays import Array, Bits, Ints
-from gspviz.engine.intrinsics import add_planes, load_row, lowest_bit
+from gspviz.engine.intrinsics import add_planes, load_row, lowest_bit, prefetch_row
 from gspviz.engine.kernel import in_parallel, inline, kernel, routine
 
 TILE = 512
@@ -87,14 +87,18 @@ def _full_add(first: Any, second: Any, third: Any) -> tuple[Any, Any]:
 
 
 @inline
+def _row(tile: Array, samples: Ints, at: int) -> Any:
+    """A listed sample's row. The next tile follows in memory, and will want the same sample."""
+    sample = samples[np.uint64(at)]
+    prefetch_row(tile, sample + len(tile))
+    return load_row(tile, sample)
+
+
+@inline
 def _add_four(tile: Array, samples: Ints, at: int, ones: Any, twos: Any) -> tuple[Any, Any, Any]:
     """Add four rows to the two lowest bit planes: the new planes, and the carries."""
-    row = np.uint64(at)
-    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
-    ones, early = _full_add(ones, load_row(tile, samples[row]), load_row(tile, samples[row + one]))
-    ones, late = _full_add(
-        ones, load_row(tile, samples[row + two]), load_row(tile, samples[row + three])
-    )
+    ones, early = _full_add(ones, _row(tile, samples, at), _row(tile, samples, at + 1))
+    ones, late = _full_add(ones, _row(tile, samples, at + 2), _row(tile, samples, at + 3))
     twos, carry = _full_add(twos, early, late)
     return ones, twos, carry
 
