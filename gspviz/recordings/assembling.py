@@ -97,9 +97,11 @@ def _ids(
 def _positions(
     contents: Contents, n_neurons: int, rows: Ints, ids: Strings | None, axis: str, reading: Reading
 ) -> Floats | None:
-    if "positions_file" in reading.options:
-        positions = second_files.positions(n_neurons, rows, ids, reading)
-    else:
+    positions = None
+    if path := second_files.path_of("positions", reading):
+        with second_files.optional_unless_named("positions", reading):
+            positions = second_files.positions(path, n_neurons, rows, ids, reading)
+    if "positions_file" not in reading.second_files:
         name = companions.pick("positions", contents.variables, n_neurons, axis, reading)
         if name == NONE:
             return None
@@ -113,8 +115,9 @@ def _positions(
 def _labels(
     contents: Contents, n_samples: int, times: Floats | None, axis: str, reading: Reading
 ) -> Strings | None:
-    if "labels_file" in reading.options:
-        return second_files.labels(n_samples, times, reading)
+    if path := second_files.path_of("labels", reading):
+        with second_files.optional_unless_named("labels", reading):
+            return second_files.labels(path, n_samples, times, reading)
     tables = tuple(contents.intervals)
     name = companions.pick("labels", contents.variables, n_samples, axis, reading, tables)
     if name == NONE:

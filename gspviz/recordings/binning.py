@@ -28,7 +28,7 @@ def events_of(times: Array, neurons: Array) -> tuple[Events, Array]:
 
 def bin_events(events: Events, neurons: Ints, reading: Reading) -> tuple[Bits, Floats]:
     """The bits of the given neurons, and the time at which each bin starts."""
-    width = reading.choose("bin_width", 0.02, "the usual 20 ms; active means at least one event")
+    width = reading.choose("bin_width", *_usual_width(events.times))
     timed = np.isfinite(events.times)
     if not timed.any():
         raise InputError("It holds no spike or event times. Check that it is the right file.")
@@ -66,4 +66,25 @@ def bin_events(events: Events, neurons: Ints, reading: Reading) -> tuple[Bits, F
         inside = (rows >= 0) & (bins >= 0) & (bins < n_bins)
         samples = bins[inside].astype(np.uint64)
         np.bitwise_or.at(bits, (rows[inside], samples >> 6), np.uint64(1) << (samples & 63))
+    _warn_of_silence(bits, width, reading)
     return bits, start + width * np.arange(n_bins)
+
+
+def _usual_width(times: Floats) -> tuple[float, str]:
+    """20 ms, unless the events come from slower frames, which would leave most bins empty."""
+    some = times[:_STEP]
+    steps = np.diff(np.unique(some[np.isfinite(some)]))
+    if 20 <= len(steps) < 0.95 * len(some) and 0.021 < steps.min() < 1:
+        frame = float(np.median(steps[steps < 1.5 * steps.min()]))
+        return float(f"{frame:.9g}"), "one frame; active means at least one event"
+    return 0.02, "the usual 20 ms; active means at least one event"
+
+
+def _warn_of_silence(bits: Bits, width: float, reading: Reading) -> None:
+    busy = np.flatnonzero(np.bitwise_or.reduce(bits, axis=0))
+    longest = int(np.diff(busy).max(initial=0))
+    if longest > max(8, bits.shape[1] / 4):
+        reading.warn(
+            f"No neuron is active for about {longest * 64 * width:,.0f} s. If that is a gap "
+            "between recordings it will inflate every correlation: use --start and --stop."
+        )

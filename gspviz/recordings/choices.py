@@ -36,6 +36,8 @@ class Reading(ExitStack):
         self.choices: dict[str, Choice] = {}
         self.warnings: list[str] = []
         self.inputs: list[Path] = []  # the files read, when the input is a folder
+        self.depth = 0  # of archives inside archives
+        self.beside: dict[str, Path] = {}  # second files found with the recording, by role
         self.second_files: dict[str, dict[str, str]] = {}
 
     def choose(

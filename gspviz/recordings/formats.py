@@ -14,6 +14,7 @@ from types import ModuleType
 
 from gspviz import progress
 from gspviz.errors import InputError
+from gspviz.recordings import discovery
 from gspviz.recordings.choices import Reading
 from gspviz.recordings.contents import Contents, Variable
 
@@ -39,7 +40,7 @@ class SavedModel(InputError):
 def reader_of(path: Path) -> str:
     """The name of the reader for this file or folder."""
     if path.is_dir():
-        return "folder"
+        return discovery.tool_of(path) or "folder"
     if not path.is_file():
         raise InputError("There is no such file or folder. Check the path.")
     with path.open("rb") as stream:
@@ -58,6 +59,8 @@ def reader_of(path: Path) -> str:
         return "spreadsheet"
     if head.startswith(b"\x1f\x8b"):
         return "archive"
+    if head[257:262] == b"ustar":
+        raise InputError(_ARCHIVE)
     for starts, message in _REFUSED.items():
         if head.startswith(starts):
             raise InputError(message)
@@ -69,8 +72,10 @@ def _zip_reader(path: Path) -> str:
         names = archive.namelist()
     if "gspviz.json" in names or "gspviz.json.npy" in names:
         raise SavedModel("It is a saved model, not activity. Open it with gspviz.load_model.")
-    if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(names):
+    if "xl/workbook.xml" in names:
         return "spreadsheet"
+    if {"xl/workbook.bin", "content.xml", "word/document.xml"} & set(names):
+        raise InputError("This kind of office document is not read. Save it as .xlsx or CSV.")
     flat = all(name.endswith(".npy") and "/" not in name for name in names)
     sorted_by_tool = {"iscell.npy", "spike_clusters.npy", "spike_templates.npy"} & set(names)
     return "npz" if flat and not sorted_by_tool else "archive"
@@ -81,6 +86,8 @@ def _reader(path: Path) -> ModuleType:
 
 
 def contents_in(path: Path, reading: Reading) -> Contents:
+    if path.is_file() and not reading.beside:
+        reading.beside = discovery.companions_of(path)
     contents: Contents = _reader(path).read(path, reading)
     return contents
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gspviz import progress
 from gspviz.recordings import discovery, formats
 from gspviz.recordings.assembling import assemble
@@ -34,7 +36,7 @@ def load(path: str | os.PathLike[str], **options: Any) -> Recording:
 def read(path: Path, reading: Reading) -> tuple[Recording, tuple[Trace, ...]]:
     """`load`, leaving the choices in `reading` even when it fails."""
     path = Path(os.path.abspath(path.expanduser()))  # noqa: PTH100 (a link keeps its own name)
-    with formats.naming(path), reading:
+    with formats.naming(path), reading, np.errstate(all="ignore"):
         progress.report("Reading", 0.0)
         with progress.part(0.0, 0.5):
             contents = formats.contents_in(path, reading)

@@ -26,6 +26,34 @@ class Matrix:
     def transposed(self) -> "Matrix":
         return replace(self, shape=self.shape[::-1], by_rows=not self.by_rows)
 
+    def in_rows(self) -> "Matrix":
+        """The same matrix read by rows, which means holding it whole if it is not stored so."""
+        if self.by_rows:
+            return self
+        limits.check_whole("The matrix", 4 * self.shape[0] * self.shape[1])
+        values = self.read(0, self.shape[1]).T
+        return Matrix(self.shape, lambda start, stop: values[start:stop])
+
+
+def stacked(parts: list[Matrix]) -> Matrix:
+    """One matrix above the next, cut to the narrowest."""
+    if len(parts) == 1:
+        return parts[0]
+    shape = sum(part.shape[0] for part in parts), min(part.shape[1] for part in parts)
+    if not any(part.by_rows for part in parts):
+        return Matrix(shape, lambda a, b: np.hstack([part.read(a, b) for part in parts]), False)
+    parts = [part.in_rows() for part in parts]
+
+    def read(start: int, stop: int) -> Array:
+        pieces = []
+        for part in parts:
+            if start < part.shape[0] and stop > 0:
+                pieces.append(part.read(max(start, 0), min(stop, part.shape[0]))[:, : shape[1]])
+            start, stop = start - part.shape[0], stop - part.shape[0]
+        return np.concatenate(pieces)
+
+    return Matrix(shape, read)
+
 
 def from_array(values: Any) -> Matrix:
     """Wrap a NumPy array, or anything that slices like one."""

@@ -35,7 +35,8 @@ def _valued(name: str, title: str, help: str, metavar: str, kind: str = "text") 
 
 
 _ALL = (
-    _valued("var", "Activity", "the variable, series, sheet or measure to read", "NAME"),
+    _valued("var", "Activity", "the variable, series or sheet to read", "NAME"),
+    _valued("imagej_measure", "ImageJ measure", "the measure of an ImageJ table", "NAME"),
     _one_of("neurons", "Neurons are", "the axis that holds the neurons", "rows columns"),
     _one_of("repeats", "Axis of repeats", "the repeats of a 3-D array", "first second third"),
     _one_of("cells", "Cells kept", "keep cells by the file's verdict", "accepted unrejected all"),

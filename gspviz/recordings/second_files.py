@@ -1,6 +1,7 @@
 """Positions and labels that come from a second file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,34 @@ from gspviz.recordings.companions import NONE
 from gspviz.recordings.contents import Intervals, Variable
 
 
-def positions(n_neurons: int, rows: Ints, ids: Strings | None, reading: Reading) -> Floats | None:
+def path_of(role: str, reading: Reading) -> Path | None:
+    """The file that the user named for `role`, or else one that lies beside the recording."""
+    if f"{role}_file" in reading.options:
+        return Path(reading.options[f"{role}_file"]).expanduser()
+    return reading.beside.get(role)
+
+
+@contextmanager
+def optional_unless_named(role: str, reading: Reading) -> Iterator[None]:
+    """A file that merely lay beside the recording is no reason to refuse the recording."""
+    try:
+        yield
+    except InputError as error:
+        if f"{role}_file" in reading.options:
+            raise
+        reading.second_files.pop(f"{role}_file", None)
+        if role not in reading.options:
+            reading.warn(f"A file beside it gave no {role}. {error}")
+
+
+def positions(
+    path: Path, n_neurons: int, rows: Ints, ids: Strings | None, reading: Reading
+) -> Floats | None:
     """Match by name where both files name the neurons, and else by order.
 
     By order, the file may list every neuron or only the `rows` that are kept.
     """
-    file, variables = _open("positions_file", reading)
+    file, variables = _open("positions_file", path, reading)
     for keys in variables.values():
         if ids is not None and keys.role == "names":
             where = {key: at for at, key in enumerate(companions.as_text(keys.load()).tolist())}
@@ -42,9 +65,9 @@ def positions(n_neurons: int, rows: Ints, ids: Strings | None, reading: Reading)
     return companions.as_positions(found.load(), len(rows))
 
 
-def labels(n_samples: int, times: Floats | None, reading: Reading) -> Strings | None:
+def labels(path: Path, n_samples: int, times: Floats | None, reading: Reading) -> Strings | None:
     """One label for each sample, or a table of start, stop and label."""
-    file, variables = _open("labels_file", reading)
+    file, variables = _open("labels_file", path, reading)
     starts, stops = (
         next((v for name, v in variables.items() if name.lower().startswith(words)), None)
         for words in (("start", "onset", "begin"), ("stop", "offset", "end"))
@@ -61,8 +84,7 @@ def labels(n_samples: int, times: Floats | None, reading: Reading) -> Strings | 
     return None if found is None else companions.as_labels(found.load())
 
 
-def _open(option: str, reading: Reading) -> tuple[str, Mapping[str, Variable]]:
-    path = Path(reading.options[option]).expanduser()
+def _open(option: str, path: Path, reading: Reading) -> tuple[str, Mapping[str, Variable]]:
     with formats.naming(path):
         variables = formats.variables_in(path, reading)
     reading.second_files[option] = {"file": path.name, "sha256": formats.sha256([path])}

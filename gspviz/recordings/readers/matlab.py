@@ -69,8 +69,23 @@ def _add(workspace: Workspace, name: str, value: Any, depth: int = 0) -> None:
             _add(workspace, f"{name}.{field}", value[field], depth + 1)
     elif value.dtype.kind == "O":
         items = list(value.ravel(order="F"))
-        if not workspace.add_cells(name, items):
-            for at, item in enumerate(items[: Workspace.CELLS], 1):
-                _add(workspace, name if len(items) == 1 else f"{name}{{{at}}}", item, depth + 1)
+        if len(items) > 1 and all(_is_record(item) for item in items):
+            for field in items[0].dtype.names:  # a cell array of structs, as suite2p's stat is
+                if all(field in item.dtype.names for item in items):
+                    _add_cells(
+                        workspace, f"{name}.{field}", [i[field].item() for i in items], depth
+                    )
+        else:
+            _add_cells(workspace, name, items, depth)
     elif value.dtype.kind in "biufU":
         workspace.variables[name] = Variable.of(value)
+
+
+def _is_record(item: Any) -> bool:
+    return type(item) is np.ndarray and bool(item.dtype.names) and item.size == 1
+
+
+def _add_cells(workspace: Workspace, name: str, items: list[Any], depth: int) -> None:
+    if not workspace.add_cells(name, items):
+        for at, item in enumerate(items[: Workspace.CELLS], 1):
+            _add(workspace, name if len(items) == 1 else f"{name}{{{at}}}", item, depth + 1)

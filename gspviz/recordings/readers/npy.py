@@ -17,7 +17,10 @@ from gspviz.recordings.variables import contents_of
 
 
 def read(path: Path, reading: Reading) -> Contents:
-    return contents_of("NumPy .npy", variables(path, reading), reading)
+    found = variables(path, reading)
+    if path.name.startswith("spike_") and len(found["array"].sizes) < 2:
+        raise InputError("It is one part of a spike sorting. Give Kilosort's whole folder.")
+    return contents_of("NumPy .npy", found, reading)
 
 
 def variables(path: Path, reading: Reading) -> dict[str, Variable]:
@@ -28,7 +31,7 @@ def opened(path: Path, reading: Reading) -> Variable:
     found = variable(reading.enter_context(path.open("rb")), path.stat().st_size, path.name)
     if found is None:
         raise InputError(
-            f"{path.name} holds Python objects, records or complex numbers, which are not read. "
+            "It holds Python objects, records or complex numbers, which are not read. "
             "Save a plain array of real numbers with numpy.save."
         )
     return found

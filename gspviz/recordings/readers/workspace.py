@@ -8,6 +8,7 @@ import numpy as np
 
 from gspviz.recordings.choices import Reading
 from gspviz.recordings.contents import Contents, Events, Variable
+from gspviz.recordings.readers import stringer, suite2p
 from gspviz.recordings.variables import contents_of
 
 
@@ -42,4 +43,7 @@ class Workspace:
         return True
 
     def contents(self, format: str, reading: Reading) -> Contents:
+        for layout in (stringer, suite2p):
+            if layout.recognizes(self.variables):
+                return layout.contents(self.variables, reading)
         return contents_of(format, self.variables, reading, self.trains)

@@ -1,0 +1,79 @@
+"""Show what a file holds and how it would be read."""
+
+import argparse
+import json
+import shlex
+import sys
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from gspviz.commands.reading import add_reading_arguments, reading_options
+from gspviz.errors import InputError
+from gspviz.recordings.options import OPTIONS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("path", metavar="PATH", help="a file, folder or zip")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from gspviz.recordings.preview import preview
+
+    found = preview(arguments.path, **reading_options(arguments))
+    recording = found.recording
+    if recording is None:
+        raise InputError(found.problem)
+    labels = [] if recording.labels is None else recording.labels.tolist()
+    active = int(recording.counts.sum())
+    summary = {
+        **{key: recording.provenance[key] for key in ("file", "sha256", "format")},
+        "neurons": recording.n_neurons,
+        "samples": recording.n_samples,
+        "active": active,
+        "active_share": active / (recording.n_neurons * recording.n_samples),
+        "constant_neurons": recording.n_neurons - len(recording.varying),
+        "has_names": recording.ids is not None,
+        "has_positions": recording.positions is not None,
+        "conditions": dict(sorted(Counter(labels).items())),
+        "choices": [asdict(choice) for choice in found.choices],
+        "warnings": list(found.warnings),
+    }
+    print(json.dumps(summary, indent=2) if arguments.json else _text(summary))
+    for warning in found.warnings:
+        print(f"warning: {_printable(warning)}", file=sys.stderr)
+
+
+def _text(summary: dict[str, Any]) -> str:
+    from gspviz.recordings.choices import listed
+
+    lines = [
+        f"{summary['file']} ({summary['format']})",
+        f"{summary['neurons']:,} neurons × {summary['samples']:,} samples, "
+        f"{100 * summary['active_share']:.3g}% active",
+        f"Positions: {'yes' if summary['has_positions'] else 'none'}",
+        "Conditions: "
+        + (listed(f"{name} ({n:,})" for name, n in summary["conditions"].items()) or "none"),
+        "",
+        "Read as if you had given:",
+    ]
+    unset = []
+    for choice in summary["choices"]:
+        flag, value = OPTIONS[choice["option"]].flag, choice["value"]
+        if value is None:
+            unset.append(flag)
+            continue
+        shown = f"{value:.10g}" if isinstance(value, float) else shlex.quote(value)
+        others = listed((other for other in choice["alternatives"] if other != value), 6)
+        setting = f"{flag} {shown}"
+        lines.append(f"  {setting:<26}  {choice['reason']}" + (f" [or {others}]" if others else ""))
+    if unset:
+        lines.append(f"Not set: {', '.join(unset)}")
+    return "\n".join(map(_printable, lines))
+
+
+def _printable(text: str) -> str:
+    """Names come from the file, and must not carry escape codes to the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -1,0 +1,24 @@
+"""HDF5 files: NWB and CaImAn by their layouts, any other by its datasets."""
+
+from pathlib import Path
+
+from gspviz.recordings.choices import Reading
+from gspviz.recordings.contents import Contents, Variable
+from gspviz.recordings.readers import caiman, nwb
+from gspviz.recordings.readers.hdf5_tree import Tree
+from gspviz.recordings.variables import contents_of
+
+
+def read(path: Path, reading: Reading) -> Contents:
+    tree = Tree(path, reading)
+    if nwb.recognizes(tree):
+        return nwb.contents(tree, reading)
+    if caiman.recognizes(tree):
+        return caiman.contents(tree, reading)
+    found = tree.variables()
+    tree.check_inside(any(len(variable.sizes) > 1 for variable in found.values()))
+    return contents_of("HDF5", found, reading)
+
+
+def variables(path: Path, reading: Reading) -> dict[str, Variable]:
+    return Tree(path, reading).variables()

@@ -1,0 +1,152 @@
+"""Delimited text as people save it: any encoding, separator, decimal mark and line end."""
+
+import codecs
+import csv
+import io
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+
+from gspviz import progress
+from gspviz.errors import InputError
+from gspviz.recordings.choices import Reading
+from gspviz.recordings.contents import Contents, Variable
+from gspviz.recordings.readers import columns
+from gspviz.recordings.readers.cells import either_number
+from gspviz.recordings.readers.heading import COMMENTS, Row, is_ignored
+from gspviz.recordings.readers.table import Table
+
+_SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+_PIECE = 1 << 20
+_LONGEST_LINE = 1 << 27
+_UNKNOWN = (
+    "It is not in a format that is read here: NumPy, MATLAB, HDF5, NWB, text, Excel, "
+    "or a suite2p or Kilosort folder. If it is text, name its encoding (--encoding)."
+)
+
+
+def read(path: Path, reading: Reading) -> Contents:
+    return columns.contents_of("text", _table(path, reading, needs_numbers=True), reading)
+
+
+def variables(path: Path, reading: Reading) -> dict[str, Variable]:
+    return columns.variables_of(_table(path, reading, needs_numbers=False))
+
+
+def _table(path: Path, reading: Reading, *, needs_numbers: bool) -> Table:
+    encoding = reading.choose("encoding", *_encoding(path, reading))
+    try:
+        stream = reading.enter_context(path.open(encoding=encoding))
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    try:
+        pieces = _lines(stream, path.stat().st_size)
+        head = next(pieces, [])
+        while len(head) < 5 and (more := next(pieces, None)):
+            head += more
+        if re.search(r"[\x00-\x08\x0e-\x19\x1b]", "".join(head)[:4096]):
+            raise InputError(_UNKNOWN)
+        if re.match(r'\s*(\{\s*"|\[\s*[\[{])', "".join(head[:3])):
+            raise InputError("It is JSON, which is not read. Save the matrix as CSV or .npy.")
+        separator = reading.choose("separator", *_separator(head, needs_numbers))
+        rows = _rows(chain(head, chain.from_iterable(pieces)), separator)
+        return Table(rows, reading, separator, needs_numbers=needs_numbers)
+    except UnicodeError:
+        raise InputError(
+            f"It is not valid {encoding} text: it may be cut short. Check it, or set --encoding."
+        ) from None
+    except csv.Error:
+        raise InputError(
+            "A cell never ends. Look for an unclosed quote, or check --separator."
+        ) from None
+
+
+def _encoding(path: Path, reading: Reading) -> tuple[str, str]:
+    with path.open("rb") as stream:
+        piece = stream.read(_PIECE)
+        for marks, encoding in _MARKS:
+            if piece.startswith(marks):
+                return encoding, "from its byte-order mark"
+        for zeros, encoding in ((piece[1::2], "utf-16-le"), (piece[::2], "utf-16-be")):
+            if zeros.count(0) > 0.6 * len(zeros) > 0:
+                return encoding, "every other byte is zero"
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while piece:
+                decoder.decode(piece)
+                piece = stream.read(_PIECE)
+        except UnicodeDecodeError:
+            encoding = _code_page(piece)
+            if "encoding" not in reading.options:
+                reading.warn(
+                    f"It is not UTF-8, and was read as {encoding}. That cannot change a number, "
+                    "but check any accented names (--encoding)."
+                )
+            return encoding, "a guess: it is not UTF-8"
+    return "utf-8", "it is valid UTF-8"
+
+
+def _code_page(piece: bytes) -> str:
+    """Western unless whole words lie outside ASCII: a few accents are too little to go by."""
+    words = b" ".join(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff]*", piece)[:2000])
+    if re.search(rb"[\x80-\xff]{3}", words):
+        from charset_normalizer import from_bytes
+
+        pages = ["cp1252", "cp1251", "cp932", "gb18030", "cp949", "cp1253"]
+        if (best := from_bytes(words, cp_isolation=pages).best()) is not None:
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", words) else "cp1252"
+
+
+def _lines(stream: io.TextIOWrapper, n_bytes: int) -> Iterator[list[str]]:
+    while piece := stream.read(_PIECE):
+        rest = stream.readline(_LONGEST_LINE)
+        if len(rest) == _LONGEST_LINE:
+            raise InputError("A line is over 128 MB long. Save the matrix as .npy instead.")
+        piece = (piece + rest).replace("\ufeff", "").replace("\x1a", "")
+        lines = piece.removesuffix("\n").split("\n")
+        if '"' in piece:  # a quote in a comment must not swallow the rows after it
+            lines = [line.replace('"', "") if line.startswith(COMMENTS) else line for line in lines]
+        yield lines
+        progress.report("Reading the table", os.lseek(stream.fileno(), 0, os.SEEK_CUR) / n_bytes)
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator == "space":
+        lines = map(_single_spaced, lines)
+    return csv.reader(lines, delimiter=_SEPARATORS[separator], skipinitialspace=True)
+
+
+def _single_spaced(line: str) -> str:
+    """A unit such as "Time (s)" stays with its word."""
+    line = line.replace("\t", " ").strip()
+    if " (" not in line or '"' in line:
+        return line
+    return line.replace(" (", "\u00a0(")
+
+
+def _separator(head: list[str], needs_numbers: bool) -> tuple[str, str]:
+    """The separator that leaves the largest share of the cells as numbers."""
+    lines = [line[:4000] for line in head[:200] if not is_ignored([line])]
+    lines = lines[len(lines) // 2 :][:40]
+    scores = {}
+    for name in _SEPARATORS:
+        rows = [row for line in lines for row in _rows([line], name)]
+        widths = Counter(len(row) > 1 for row in rows)
+        if widths[True] >= max(1, widths[False]):
+            values = [either_number(cell) for row in rows for cell in row[:40] if cell.strip()]
+            share = sum(v is not None and not math.isnan(v) for v in values) / max(len(values), 1)
+            if name != "space" or share > (0.0 if needs_numbers else 0.5):
+                scores[name] = share
+    if not scores:
+        return "comma", "there is only one column"
+    return max(scores, key=scores.__getitem__), "it splits the rows into numbers"
