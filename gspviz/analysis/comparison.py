@@ -1,0 +1,150 @@
+"""What two models of the same neurons have in common."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gspviz.arrays import Array, Bools, Floats, Ints
+from gspviz.engine.model import Model
+from gspviz.errors import InputError
+from gspviz.recordings.conditions import match_neurons
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison:
+    """Two networks laid over each other, on the neurons that both models fitted.
+
+    Attributes:
+        neurons: those neurons, as rows of A's recording.
+        left_out_a: the rows that only A fitted. `left_out_b` has those of B, as rows of B.
+        edges: (E, 2) rows of A's recording: every edge of either network, once.
+        in_a: whether each is an edge of A; `in_b` likewise.
+        J_a: its coupling in A in nats, which is 0 where A has no such edge; `J_b` likewise.
+        saturated_a: whether `J_a` stands in for an infinite coupling; `saturated_b` likewise.
+    """
+
+    neurons: Ints
+    left_out_a: Ints
+    left_out_b: Ints
+    edges: Ints
+    in_a: Bools
+    in_b: Bools
+    J_a: Floats
+    J_b: Floats
+    saturated_a: Bools
+    saturated_b: Bools
+
+    @property
+    def shared(self) -> Bools:
+        """Whether each of `edges` is in both networks."""
+        return self.in_a & self.in_b
+
+    @property
+    def n_shared(self) -> int:
+        return int(self.shared.sum())
+
+    @property
+    def n_edges(self) -> tuple[int, int]:
+        """The edges of A and of B among `neurons`."""
+        return int(self.in_a.sum()), int(self.in_b.sum())
+
+    @property
+    def overlap(self) -> float:
+        """The share of edges in common: `n_shared` over the mean of `n_edges`; 0 with no edges."""
+        return 2 * self.n_shared / max(sum(self.n_edges), 1)
+
+    @property
+    def chance(self) -> float:
+        """The `overlap` expected of independent networks: 2E/(N(N−1)) when both have E edges."""
+        edges_a, edges_b = self.n_edges
+        expected_shared = edges_a * chance_overlap(edges_b, len(self.neurons))
+        return 2 * expected_shared / max(edges_a + edges_b, 1)
+
+    @property
+    def coupling_correlation(self) -> float | None:
+        """Pearson's r of J over the shared, unsaturated edges. None if they cannot give one."""
+        usable = self.shared & ~self.saturated_a & ~self.saturated_b
+        first, second = self.J_a[usable], self.J_b[usable]
+        if len(first) < 3 or min(np.ptp(first), np.ptp(second)) < 1e-9:
+            return None
+        return float(np.corrcoef(first, second)[0, 1])
+
+    def __repr__(self) -> str:
+        return (
+            f"<Comparison of {len(self.neurons):,} neurons: {self.n_shared:,} shared edges, "
+            f"overlap {self.overlap:.4g}, chance {self.chance:.2g}>"
+        )
+
+
+def compare(model_a: Model, model_b: Model, *, match: str = "auto") -> Comparison:
+    """Lay two models' networks over each other.
+
+    Neurons are matched by id when both recordings have ids, and else by row; ``match="row"``
+    ignores the ids. A neuron that only one model fitted is left out with its edges, since the
+    other network could not have had them.
+
+    Raises:
+        InputError: the models have fewer than two neurons in common.
+    """
+    for model in (model_a, model_b):
+        if not isinstance(model, Model):
+            raise InputError(
+                f"compare takes two models, but got a {type(model).__name__}. "
+                "Call gspviz.fit on each condition first."
+            )
+    matching = match_neurons(model_a.n_rows, model_a.ids, model_b.n_rows, model_b.ids, match)
+    if matching.by is None:
+        raise InputError(matching.reason)
+    fitted = np.isin(matching.rows_a, model_a.neurons) & np.isin(matching.rows_b, model_b.neurons)
+    rows_a, rows_b = matching.rows_a[fitted], matching.rows_b[fitted]
+    n = len(rows_a)
+    if n < 2:
+        raise InputError(
+            f"These models have {n} fitted neurons in common, and an edge needs two. "
+            "Fit both on the same neurons."
+        )
+    (kept_a, codes_a), (kept_b, codes_b) = (
+        _edge_codes(model_a, rows_a),
+        _edge_codes(model_b, rows_b),
+    )
+    codes, places = np.unique(np.concatenate([codes_a, codes_b]), return_inverse=True)
+    at_a, at_b = places[: len(codes_a)], places[len(codes_a) :]
+
+    def spread(values: Array, at: Ints) -> Array:
+        on_every_edge = np.zeros(len(codes), values.dtype)
+        on_every_edge[at] = values
+        return on_every_edge
+
+    return Comparison(
+        neurons=rows_a,
+        left_out_a=np.setdiff1d(model_a.neurons, rows_a, assume_unique=True),
+        left_out_b=np.setdiff1d(model_b.neurons, rows_b, assume_unique=True),
+        edges=rows_a[np.column_stack(np.divmod(codes, n))],
+        in_a=spread(kept_a[kept_a], at_a),
+        in_b=spread(kept_b[kept_b], at_b),
+        J_a=spread(model_a.J[kept_a], at_a),
+        J_b=spread(model_b.J[kept_b], at_b),
+        saturated_a=spread(model_a.saturated[kept_a], at_a),
+        saturated_b=spread(model_b.saturated[kept_b], at_b),
+    )
+
+
+def chance_overlap(n_edges: int, n_neurons: int) -> float:
+    """2E/(N(N−1)): the chance that a given pair is among a random network's E edges."""
+    return 2 * n_edges / (n_neurons * (n_neurons - 1))
+
+
+def mean_square_coupling(model: Model) -> float | None:
+    """The mean of J² over unsaturated edges in nats², or None if there are none."""
+    finite = model.J[~model.saturated]
+    return float(np.mean(finite**2)) if len(finite) else None
+
+
+def _edge_codes(model: Model, rows: Ints) -> tuple[Bools, Ints]:
+    """Which edges join two of `rows`, and one number for each such pair of places in `rows`."""
+    place = np.full(model.n_rows, -1, np.int64)
+    place[rows] = np.arange(len(rows))
+    first, second = place[model.neurons[model.edges]].T
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    kept = low >= 0
+    return kept, (low * len(rows) + high)[kept]
