@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from gspviz.arrays import Bools, Floats, Ints, Strings
 from gspviz.engine import information as measures
+from gspviz.engine.correlations import TableTree, second_moments
 from gspviz.engine.decimation import decimate, model_tables
 from gspviz.engine.inverse import link_tables
 from gspviz.engine.network import Network
@@ -19,7 +20,7 @@ _BLOCK_CELLS = 1 << 24  # states handled at a time
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Model:
-    """P(x) = exp(Σ h_i x_i + Σ J_ij x_i x_j) / Z for states 0/1. Made by `fit` or `from_parameters`.
+    """P(x) = exp(Σ h_i x_i + Σ J_ij x_i x_j) / Z for states 0/1. See `fit` and `from_parameters`.
 
     Per-neuron arrays follow `neurons`, and `edges` and `triangles` index into them:
     ``model.neurons[model.edges]`` gives rows of the recording.
@@ -161,9 +162,51 @@ class Model:
 
     def second_moments(self) -> Floats:
         """The exact N × N matrix of ⟨x_i x_j⟩, with the means on its diagonal."""
-        from gspviz.engine.correlations import second_moments
-
         return second_moments(self.network, self.tables)
+
+    def correlation(self, i: ArrayLike, j: ArrayLike) -> Any:
+        """The exact correlation coefficient of neurons i and j, which are places in `neurons`.
+
+        Arrays broadcast: ``model.correlation(i, range(N))`` is a whole row.
+        """
+        first, second = self._steps(i), self._steps(j)
+        tree = self._tree
+        if min(first.size, second.size) == 1 < max(first.size, second.size):
+            one, many = sorted((first, second), key=np.size)
+            covariance = tree.covariance_rows(one.ravel(), len(self.h))[0, many]
+        else:
+            covariance = self._central_moments(first, second)
+        spread = np.sqrt(tree.means * np.maximum(1 - tree.means, 0.0))
+        scale = spread[first] * spread[second]
+        return np.clip(covariance / np.where(scale > 0, scale, np.inf), -1.0, 1.0)
+
+    def cumulant(self, i: ArrayLike, j: ArrayLike, k: ArrayLike) -> Any:
+        """The exact ⟨δx_i δx_j δx_k⟩, where δx = x − ⟨x⟩. Neurons are given as in `correlation`."""
+        return self._central_moments(self._steps(i), self._steps(j), self._steps(k))
+
+    @cached_property
+    def _tree(self) -> TableTree:
+        return TableTree.of(self.network, self.tables)
+
+    @cached_property
+    def _step_of(self) -> Ints:
+        return np.argsort(self.order)
+
+    def _steps(self, neurons: ArrayLike) -> Ints:
+        places = np.asarray(neurons)
+        if places.size and (
+            places.dtype.kind not in "iu" or places.min() < 0 or places.max() >= len(self.h)
+        ):
+            raise InputError(
+                f"Neurons must be whole numbers from 0 to {len(self.h) - 1}: "
+                "their places in model.neurons."
+            )
+        return np.asarray(self._step_of[places.astype(np.int64)])
+
+    def _central_moments(self, *steps: Ints) -> Any:
+        groups = np.stack(np.broadcast_arrays(*steps), axis=-1)
+        found = self._tree.central_moments(groups.reshape(-1, len(steps)))
+        return found.reshape(groups.shape[:-1])[()]
 
     def sample(self, n: int, seed: int = 0) -> Any:
         """`n` exact, independent samples, as a neurons × samples array of 0 and 1 (uint8)."""
