@@ -20,6 +20,7 @@ from gspviz.recordings.recording import Recording, as_recording
 from gspviz.repeats import repeat, repeating
 
 FOLDS = 5
+SEARCHED = ("greedy", "refined", "tree")  # the networks that depend on the activity
 _CONFIDENCE = 0.95
 
 
@@ -82,6 +83,7 @@ class Split(NamedTuple):
     train: Sequence[Span]
     test: Sequence[Span]
     networks: dict[str, Any]
+    pseudocount: str
     seed: int
 
 
@@ -101,11 +103,13 @@ def cross_validate(
     folds: int = FOLDS,
     blocks: int = BLOCKS,
     baselines: Sequence[str] = ("greedy", "tree", "random"),
+    pseudocount: str = "paper",
     seed: int = 0,
 ) -> CrossValidation:
     """Search and fit on some blocks of time, and score the others against independent neurons.
 
-    Both models use the uniform pseudo-count, so that no pattern is impossible.
+    The parameters that are scored, of both models, always have the uniform pseudo-count, so that
+    no pattern is impossible.
 
     Args:
         recording_or_array: a `Recording`, or a binary neurons × samples matrix.
@@ -113,6 +117,7 @@ def cross_validate(
         folds: fold k holds out blocks k, k + folds, k + 2·folds…
         blocks: the contiguous blocks to cut. Use fewer for very slow activity.
         baselines: other networks to score on the same folds.
+        pseudocount: for the search, as for `fit`.
         seed: for the random network.
     """
     recording = as_recording(recording_or_array)
@@ -120,7 +125,8 @@ def cross_validate(
     name = network_name(network)
     networks = {name: network} | {baseline: baseline for baseline in baselines}
     splits = [
-        Split(train, test, networks, seed) for train, test in fold_spans(recording, folds, blocks)
+        Split(train, test, networks, pseudocount, seed)
+        for train, test in fold_spans(recording, folds, blocks)
     ]
     n_neurons = len(recording.varying)
     done: list[SplitScores] = []
@@ -178,9 +184,19 @@ def score_split(recording: Recording, split: Split) -> SplitScores:
         return SplitScores(held_out, training, len(train.varying))
     for place, (name, network) in enumerate(split.networks.items()):
         with progress.part(place / len(held_out), (place + 1) / len(held_out)):
-            model = fit(train, network, pseudocount="uniform", seed=split.seed)
+            model = _finite_fit(train, network, split.pseudocount, split.seed)
         held_out[name], training[name] = information_on(model, test), model.information
     return SplitScores(held_out, training, len(train.varying))
+
+
+def _finite_fit(train: Recording, network: Any, pseudocount: str, seed: int) -> Model:
+    """The network that `fit` would find, with parameters from the uniform pseudo-count."""
+    if pseudocount != "uniform" and network_name(network) in SEARCHED:
+        with progress.part(0.0, 0.95):
+            found = fit(train, network, pseudocount=pseudocount)
+        with progress.part(0.95, 1.0):
+            return fit(train, found.neurons[found.edges], pseudocount="uniform")
+    return fit(train, network, pseudocount="uniform", seed=seed)
 
 
 def information_on(model: Model, recording: Recording) -> float:

@@ -13,7 +13,8 @@ def by_enumeration(x, network, fold):
     train, test = x[:, ~held], x[:, held].astype(int)
     rates = (train.sum(axis=1, keepdims=True) + 0.5) / (train.shape[1] + 1)
     independent = np.log2(np.where(test, rates, 1 - rates))
-    model = gspviz.fit(train, network, pseudocount="uniform")
+    found = gspviz.fit(train, network)
+    model = gspviz.fit(train, found.neurons[found.edges], pseudocount="uniform")
     p = Enumerated(model.h, model.edges, model.J).p
     states = 2 ** np.arange(len(model.h))[::-1] @ test[model.neurons]
     coupled = np.log2(p[states]) + np.delete(independent, model.neurons, axis=0).sum(axis=0)
@@ -89,6 +90,7 @@ def test_each_fold_is_reported_as_it_arrives():
         (np.eye(3, 50), {"folds": 2.5}, "folds is 2.5"),
         (np.eye(3, 50), {"blocks": 4}, "blocks is 4"),
         (np.eye(3, 50), {"seed": -1}, "seed is -1"),
+        (np.eye(3, 50), {"pseudocount": "none"}, "Unknown pseudo-count"),
         (np.eye(3, 50), {"network": "best"}, "Unknown network"),
     ],
 )
