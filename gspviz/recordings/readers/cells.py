@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -19,12 +20,17 @@ _TRUTH = dict.fromkeys(("true", "wahr", "vrai", "verdadero", "yes"), 1.0)
 _TRUTH |= dict.fromkeys(("false", "falsch", "faux", "falso", "no"), 0.0)
 _MARKS = {"point": ".", "comma": ","}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.A)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’\u00a0\u202f])\d{3}(\1\d{3})*(?!\d)", re.A)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*(?!\d)", re.A)
 _PADDING = " \t\u00a0\u200b\ufeff"
+_LOOKALIKES: dict[int, int | None] = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+_LOOKALIKES |= {0x200B: None, 0xFEFF: None}
 
 
 def cleaned(cell: str) -> str:
-    return cell.strip().strip(_PADDING)
+    """The cell without its padding, and with one spelling for what looks the same."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_LOOKALIKES))
+    return " ".join(cell.split())
 
 
 def number(cell: str, decimal: str = "point") -> float | None:

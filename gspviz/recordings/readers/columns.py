@@ -19,6 +19,7 @@ _LABEL = re.compile(
 )
 _AXIS = re.compile(r"(?:centroid|cent(?:er|re)|pos(?:ition)?)?[ _]?([xyz])(?:[ _]?[(\[].*)?", re.I)
 _SAMPLE_NAME = re.compile(r"(t|time|frame|sample|bin)[ _.=]?[0-9.]+", re.I)
+_MEASURED = re.compile(r"[-+]?[0-9.,]+ ?\D+")
 _R_NAME = re.compile(r"(V|X|Var|Column)([0-9]+)")
 
 
@@ -89,6 +90,8 @@ def _describing_columns(
     roles = roles if index is None else {0: index, **roles}
     for column, role in roles.items():
         name, text = table.title(column), column in table.text_columns
+        if text and role in ("times", "labels") and _MEASURED.fullmatch(table.coded(column)[1][-1]):
+            reading.warn(f"The column {name!r} has words among its numbers, so it is read as text.")
         if role == "times" and not text:
             times = table.numbers(column) / event_list.ticks_in(name, 1.0)
             variables[name] = Variable.of(times, along="rows", role=role)

@@ -81,8 +81,12 @@ def heading_of(head: Sequence[Row], reading: Reading, *, needs_numbers: bool) ->
         for at in used
     }
     clean = (at for at in body if not counts[at]["w"] and counts[at]["n"] >= counts[at]["-"])
-    first = used.index(next(clean, body[0]))
-    while first and _is_data(counts[used[first - 1]], head[used[first - 1]], text):
+    start = next(clean, body[0])
+    # A row of units, with dashes where there are none, is neither header nor data.
+    used = [at for at in used if at >= start or "n" in kinds[at] or "-" not in head[at]]
+    first = used.index(start)
+    words = {cleaned(head[at][column]) for at in body for column in text if at >= used[first]}
+    while first and _is_data(counts[used[first - 1]], head[used[first - 1]], text, words):
         first -= 1
     above, below = [head[at] for at in used[:first]], [head[at] for at in used[first:]]
     headers = _header_rows(above, width)
@@ -100,7 +104,8 @@ def heading_of(head: Sequence[Row], reading: Reading, *, needs_numbers: bool) ->
         return Heading(start, width, text, None, None)
     status = next((row for row in headers[1:] if set(map(str.lower, row[1:])) <= _STATUS), None)
     distinct = [row for row in headers if row is not status and len(set(row)) == len(row)]
-    names = list((distinct or headers)[-1])
+    known = [row for row in distinct if any(w.fullmatch(row[0]) for w in (TIME, NEURON))]
+    names = list((known[:1] or distinct or headers)[-1])  # a row of units may follow the names
     if status is not None:
         names[0] = status[0].partition("/")[0]  # "Time(s)/Cell Status"
     return Heading(start, len(names), text, names, status)
@@ -111,15 +116,16 @@ def _kind(cell: str) -> str:
     return "w" if value is None else "-" if math.isnan(value) else "n"
 
 
-def _is_data(counts: Counter[str], row: Row, text: tuple[int, ...]) -> bool:
+def _is_data(counts: Counter[str], row: Row, text: tuple[int, ...], words: set[str]) -> bool:
     """Whether a row just above the data is data too, if faulty. Faults must not pass as titles."""
     if counts["w"]:
-        return counts["n"] > counts["w"]
+        recurs = any(cleaned(row[at]) in words - {""} for at in text if at < len(row))
+        return recurs or counts["n"] > counts["w"]
     return counts["n"] > 0 or not text or filled_width(row) > 1
 
 
 def _fitted(row: Row, width: int) -> Row:
-    cells = [" ".join(cleaned(cell).split()) for cell in row[: max(width, filled_width(row))]]
+    cells = [cleaned(cell) for cell in row[: max(width, filled_width(row))]]
     return cells + [""] * (width - len(cells))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.io import loadmat, whosmat
 from scipy.sparse import issparse
 
+from gspviz.errors import InputError
 from gspviz.recordings import limits
 from gspviz.recordings.choices import Reading
 from gspviz.recordings.contents import Contents, Variable
@@ -29,6 +30,7 @@ def variables(path: Path, reading: Reading) -> dict[str, Variable]:
 
 
 def _workspace(path: Path) -> Workspace:
+    _check_length(path)
     workspace = Workspace()
     for name, shape, kind in whosmat(path, appendmat=False):
         load: Callable[[], Any] = cache(partial(_load, path, name, shape, kind))
@@ -41,6 +43,17 @@ def _workspace(path: Path) -> Workspace:
         elif kind in ("struct", "cell", "char", "logical"):  # a logical may be sparse
             _add(workspace, name, load())
     return workspace
+
+
+def _check_length(path: Path) -> None:
+    """Each variable states its length. Without this, a cut file would just seem to hold less."""
+    at, size = 128, path.stat().st_size
+    with path.open("rb") as stream:
+        big_endian = stream.read(128).endswith(b"MI")
+        while at < size and any(tag := stream.read(8)):
+            at = stream.seek(at + 8 + int.from_bytes(tag[4:], "big" if big_endian else "little"))
+    if at > size or size == 128:
+        raise InputError("The file is cut short. Save or copy it again.")
 
 
 def _load(path: Path, name: str, shape: tuple[int, ...], kind: str) -> Any:

@@ -1,5 +1,6 @@
 """Rows of text become columns of numbers, a batch at a time, kept in a temporary file."""
 
+import re
 import tempfile
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -19,6 +20,11 @@ from gspviz.recordings.readers.heading import Row, filled_width, heading_of, is_
 _BATCH_CELLS = 1 << 17
 _HEAD_ROWS, _HEAD_CELLS = 200, 1 << 20
 _ODD_STARTS = "#%/ \u00a0\ufeff"  # an empty cell is "in" this too
+_SUMMARIES = {
+    spelt(word)
+    for word in ("total", "totals", "grand total", "sum", "mean", "average", "sd", "stdev")
+    for spelt in (str.lower, str.upper, str.title)
+}
 
 
 class Table:
@@ -55,7 +61,8 @@ class Table:
             numbers: range | list[int] = range(row_number, row_number + len(batch))
             row_number += len(batch)
             if self._last_note or any(
-                len(row) != width or row[0][:1] in _ODD_STARTS for row in batch
+                len(row) != width or row[0][:1] in _ODD_STARTS or row[0] in _SUMMARIES
+                for row in batch
             ):
                 tidied = [self._tidied(row, n) for row, n in zip(batch, numbers, strict=True)]
                 numbers = [n for row, n in zip(tidied, numbers, strict=True) if row]
@@ -71,6 +78,9 @@ class Table:
 
     def _tidied(self, row: Row, row_number: int) -> Row | None:
         if is_ignored(row):
+            return None
+        if row[0] in _SUMMARIES:
+            self._reading.warn(f"Left out row {row_number:,}, {row[0]!r}, as a summary.")
             return None
         if filled_width(row) == 1 < self.width and len(cleaned(row[0]).split()) > 2:
             self._last_note = self._last_note or (row_number, row[:1])  # fine, if nothing follows
@@ -99,7 +109,7 @@ class Table:
             row, at = divmod(word.index, len(self.numeric_columns))
             column = int(self.numeric_columns[at])
             cell = cleaned(batch[row][column])
-            marked = any(mark in cell for mark in ".,") and cell[-1].isdigit()
+            marked = "decimal" in self._reading.choices and re.fullmatch(r"[-\d]+[.,;\s].*\d", cell)
             raise InputError(
                 f"Row {row_numbers[row]:,}, column {column + 1:,} holds {cell[:40]!r}, which is "
                 "not a number. Correct it, or leave it empty if it is missing"

@@ -43,9 +43,10 @@ def variables(path: Path, reading: Reading) -> dict[str, Variable]:
 
 
 def _table(path: Path, reading: Reading, *, needs_numbers: bool) -> Table:
-    encoding = reading.choose("encoding", *_encoding(path, reading))
+    likely, reason, errors = _encoding(path, reading)
+    encoding = reading.choose("encoding", likely, reason)
     try:
-        stream = reading.enter_context(path.open(encoding=encoding))
+        stream = reading.enter_context(path.open(encoding=encoding, errors=errors))
     except (LookupError, ValueError):
         raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
     try:
@@ -53,9 +54,10 @@ def _table(path: Path, reading: Reading, *, needs_numbers: bool) -> Table:
         head = next(pieces, [])
         while len(head) < 5 and (more := next(pieces, None)):
             head += more
-        if re.search(r"[\x00-\x08\x0e-\x19\x1b]", "".join(head)[:4096]):
+        start = "".join(head)[:4096]
+        if len(re.findall(r"[\x00-\x08\x0e-\x1f]", start)) > len(start) / 50:
             raise InputError(_UNKNOWN)
-        if re.match(r'\s*(\{\s*"|\[\s*[\[{])', "".join(head[:3])):
+        if re.match(r'\s*(\{\s*"|\[\s*[\[{])', start):
             raise InputError("It is JSON, which is not read. Save the matrix as CSV or .npy.")
         separator = reading.choose("separator", *_separator(head, needs_numbers))
         rows = _rows(chain(head, chain.from_iterable(pieces)), separator)
@@ -70,29 +72,33 @@ def _table(path: Path, reading: Reading, *, needs_numbers: bool) -> Table:
         ) from None
 
 
-def _encoding(path: Path, reading: Reading) -> tuple[str, str]:
+def _encoding(path: Path, reading: Reading) -> tuple[str, str, str]:
+    """The likely encoding, why, and what to do about bytes that do not belong to it."""
     with path.open("rb") as stream:
         piece = stream.read(_PIECE)
         for marks, encoding in _MARKS:
             if piece.startswith(marks):
-                return encoding, "from its byte-order mark"
+                return encoding, "from its byte-order mark", "strict"
         for zeros, encoding in ((piece[1::2], "utf-16-le"), (piece[::2], "utf-16-be")):
             if zeros.count(0) > 0.6 * len(zeros) > 0:
-                return encoding, "every other byte is zero"
+                return encoding, "every other byte is zero", "strict"
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
             while piece:
                 decoder.decode(piece)
                 piece = stream.read(_PIECE)
         except UnicodeDecodeError:
-            encoding = _code_page(piece)
+            read = piece.decode(errors="replace")
+            strays = read.count("\ufffd")
+            mostly = len(read) - len(read.encode("ascii", "ignore")) > 3 * strays
+            encoding = "utf-8" if mostly else _code_page(piece)
             if "encoding" not in reading.options:
                 reading.warn(
-                    f"It is not UTF-8, and was read as {encoding}. That cannot change a number, "
+                    f"It is not valid UTF-8, and was read as {encoding}. That changes no number, "
                     "but check any accented names (--encoding)."
                 )
-            return encoding, "a guess: it is not UTF-8"
-    return "utf-8", "it is valid UTF-8"
+            return encoding, "a guess", "replace"
+    return "utf-8", "it is valid UTF-8", "strict"
 
 
 def _code_page(piece: bytes) -> str:
@@ -115,7 +121,7 @@ def _lines(stream: io.TextIOWrapper, n_bytes: int) -> Iterator[list[str]]:
         piece = (piece + rest).replace("\ufeff", "").replace("\x1a", "")
         lines = piece.removesuffix("\n").split("\n")
         if '"' in piece:  # a quote in a comment must not swallow the rows after it
-            lines = [line.replace('"', "") if line.startswith(COMMENTS) else line for line in lines]
+            lines = [(t.replace('"', "") if t.startswith(COMMENTS) else t) + "\n" for t in lines]
         yield lines
         progress.report("Reading the table", os.lseek(stream.fileno(), 0, os.SEEK_CUR) / n_bytes)
 

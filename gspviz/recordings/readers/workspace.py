@@ -30,7 +30,7 @@ class Workspace:
             words = [item.item() if item.size else "" for item in items]
             self.variables[name] = Variable.of(np.array(words, np.str_))
             return True
-        if any(item.dtype.kind not in "biuf" or item.squeeze().ndim > 1 for item in items):
+        if any(i.dtype.kind not in "biuf" or (i.size and i.squeeze().ndim > 1) for i in items):
             return False
         lengths = [item.size for item in items]
         values = np.concatenate([item.ravel() for item in items])
