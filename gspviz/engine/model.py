@@ -155,7 +155,7 @@ class Model:
 
     @cached_property
     def conditionals(self) -> Floats:
-        """The exact ⟨δx_i δx_j δx_k⟩, where δx = x − ⟨x⟩. Takes neurons as `correlation` does."""
+        """(N, 2, 2): P(x_i = 1 | first parent, second parent); an absent one has no effect."""
         field, first, second = decimate(self.network, self.h, self.J)[0].T[:, :, None, None]
         state = np.arange(2)
         return np.exp(-np.logaddexp(0.0, -(field + first * state[:, None] + second * state)))

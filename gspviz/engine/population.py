@@ -3,7 +3,7 @@
 from math import log
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from gspviz import progress
 from gspviz.arrays import Array, Floats, Ints
@@ -11,10 +11,18 @@ from gspviz.engine.correlations import TableTree
 from gspviz.engine.decimation import decimate, model_tables
 from gspviz.engine.kernel import kernel
 from gspviz.engine.model import Model
+from gspviz.engine.network import Network
 
 # Probabilities of a count below this are rounding error, and are given as 0.
 RESOLUTION = 1e-12
 _TERMS = np.array([[1.0, 0, 0], [1, 0, 1], [1, 1, 0], [1, 1, 1]])  # 1, x_first, x_second
+
+
+def independent_model(model: Model) -> Model:
+    """Neurons with the same means and no couplings."""
+    n = len(model.h)
+    no_edges = Network(np.arange(n), np.full((n, 2), -1), np.empty(0, np.int64))
+    return Model.on_network(no_edges, logit(np.clip(model.means, 1e-300, 1 - 1e-16)), np.empty(0))
 
 
 def count_distribution(model: Model) -> Floats:
