@@ -1,0 +1,134 @@
+// Filter, recolour, move and replay a network figure, from what its traces already carry.
+"use strict";
+
+(() => {
+  const COLOUR_BY = { degree: "Degree", rate: "P(active)", field: "h (nats)", information: "Information (bits)" };
+  const STABILITY = [[0.9, "#d8b800"], [0.5, "#21a585"], [0.2, "#3b62a8"], [0, "#8d5fa8"]];
+  const mark = (name) => gspviz.marks.get(name);
+
+  function parts(data, layout) {
+    const [neurons, edges] = [1, 2].map((size) => data.find((trace) => trace.meta?.items === size));
+    const column = (trace, heading) => trace.meta.columns.indexOf(heading);
+    const places = [["layout", "Layout"]];
+    if (column(neurons, "Position x") >= 0) places.unshift(["positions", "Positions"]);
+    if (layout.meta.network.depth) places.splice(1, 0, ["3d", "3-D"]);
+    const place = places.some(([name]) => name === mark("place")) ? mark("place") : places[0][0];
+    return { neurons, edges, column, places, place, stability: column(edges, "Stability") };
+  }
+
+  /** Keep only some of a trace's points, at these coordinates. */
+  function keep(trace, points, coordinates, axes) {
+    trace.customdata = points.map((point) => trace.customdata[point]);
+    if (trace.text) trace.text = points.map((point) => trace.text[point]);
+    const located = trace.customdata.map(coordinates);
+    axes.forEach((axis, at) => (trace[axis] = Float32Array.from(located, (point) => point[at])));
+  }
+
+  function edgeGroups(rows, colours, stability) {
+    if (mark("colour") === "stability" && stability >= 0) {
+      const band = (row) => STABILITY.findIndex(([least]) => row[stability] >= least - 1e-6);
+      const name = (least) => (least ? `≥ ${100 * least}%` : "< 20%");
+      return STABILITY.map(([least, colour], at) => [name(least), colour, rows.filter((row) => band(row) === at)]).reverse();
+    }
+    return [
+      ["J > 0", colours.positive, rows.filter((row) => !row[3] && row[2] >= 0)],
+      ["J < 0", colours.negative, rows.filter((row) => !row[3] && row[2] < 0)],
+      ["Saturated", colours.saturated, rows.filter((row) => row[3])],
+    ];
+  }
+
+  function colourNeurons(neurons, all, at, title) {
+    const values = Float64Array.from(all, (row) => row[at]).filter(Number.isFinite).sort();
+    const quantile = (share) => values[Math.floor(share * (values.length - 1))];
+    neurons.marker = {
+      ...neurons.marker,
+      size: Math.max(neurons.marker.size, 3),
+      opacity: 1,
+      color: neurons.customdata.map((row) => (Number.isFinite(row[at]) ? row[at] : quantile(0))),
+      colorscale: "Viridis",
+      cmin: quantile(0.01),
+      cmax: quantile(0.99),
+      colorbar: { title: { text: title, side: "right" }, thickness: 9, len: 0.7, outlinewidth: 0, xpad: 2 },
+    };
+  }
+
+  function frame(layout, all, start, axes) {
+    if (axes.length === 3) {
+      const axis = (title) => ({ title: { text: title }, color: "#8a94a3", gridcolor: "rgba(138,148,163,0.3)", showbackground: false, showspikes: false, nticks: 4 });
+      const camera = { eye: { x: 0.5, y: -1.7, z: 1.2 } };
+      layout.scene = { xaxis: axis("x"), yaxis: axis("y"), zaxis: axis("z"), aspectmode: "data", camera, uirevision: 1 };
+      return;
+    }
+    axes.forEach((axis, at) => {
+      const values = Float64Array.from(all, (row) => row[start + at]).sort();
+      const room = 0.04 * (values.at(-1) - values[0]) || 1;
+      layout[`${axis}axis`].range = [values[0] - room, values.at(-1) + room];
+    });
+  }
+
+  function restyle(data, layout, ink) {
+    const { neurons, edges, column, place, stability } = parts(data, layout);
+    const axes = place === "3d" ? ["x", "y", "z"] : ["x", "y"];
+    const type = place === "3d" ? "scatter3d" : neurons.type;
+    const start = column(neurons, place === "layout" ? "Layout x" : "Position x");
+    const all = neurons.customdata;
+    const byRow = new Map(all.map((row) => [row[0], row]));
+    const where = (neuron) => byRow.get(neuron).slice(start, start + axes.length);
+
+    const step = column(neurons, "Step");
+    const isGrown = (neuron) => byRow.get(neuron)[step] < grown;
+    const grown = Number(mark("grown")) || Infinity;
+    const [strength, stable] = [Number(mark("strength")), Number(mark("stable"))];
+    const passes = (row) => Math.abs(row[2]) >= strength && (stability < 0 || row[stability] >= stable - 1e-6) && isGrown(row[0]) && isGrown(row[1]);
+    const middle = ([i, j]) => where(i).map((value, at) => (value + where(j)[at]) / 2);
+    const shown = [...edges.customdata.keys()].filter((point) => passes(edges.customdata[point]));
+    const rows = shown.map((point) => edges.customdata[point]);
+    keep(neurons, [...all.keys()].filter((point) => all[point][step] < grown), ([row]) => where(row), axes);
+
+    const lines = (some, style) => {
+      const ends = axes.map(() => new Float32Array(3 * some.length).fill(NaN));
+      some.forEach(([i, j], edge) => {
+        const [from, to] = [byRow.get(i), byRow.get(j)];
+        ends.forEach((values, at) => {
+          values[3 * edge] = from[start + at];
+          values[3 * edge + 1] = to[start + at];
+        });
+      });
+      return { type, mode: "lines", hoverinfo: "skip", ...Object.fromEntries(axes.map((axis, at) => [axis, ends[at]])), ...style };
+    };
+    const isSelecting = gspviz.selection.items().length > 0;
+    const [width, opacity] = rows.length < 500 ? [1.5, 0.8] : rows.length < 6000 ? [1, 0.6] : [0.7, 0.45];
+    const traces = edgeGroups(rows, layout.meta.network.colours, stability)
+      .filter(([, , some]) => some.length)
+      .map(([name, color, some]) => lines(some, {
+        name: `${name} (${some.length.toLocaleString("en")})`,
+        uid: name.replace(/\W/g, (letter) => letter.charCodeAt(0)),
+        line: { color, width: place === "3d" ? 2 * width : width },
+        opacity: isSelecting ? 0.55 * opacity : opacity,
+      }));
+
+    const by = COLOUR_BY[mark("colour")];
+    if (by) colourNeurons(neurons, all, column(neurons, by), by);
+    if (place === "3d") neurons.marker = { ...neurons.marker, size: 0.6 * neurons.marker.size + 0.5 };
+    traces.push(Object.assign(neurons, { type }));
+    if (mark("pick") === "edges") {
+      keep(edges, shown, middle, axes);
+      traces.push(Object.assign(edges, { type, visible: true }));
+      Object.assign(neurons, { hoverinfo: "skip", hovertemplate: "", meta: {} });
+    }
+    if (isSelecting) {
+      const lit = rows.filter(((isLit) => (row) => isLit(row.slice(0, 2)))(gspviz.selection.lights(2)));
+      const ends = [...new Set(lit.flatMap((row) => row.slice(0, 2)))].map(where);
+      const isFew = lit.length < 200;
+      traces.push(lines(lit, { name: "Selected edges", line: { color: ink, width: isFew ? 1.8 : 0.7 }, showlegend: false }), {
+        ...Object.fromEntries(axes.map((axis, at) => [axis, ends.map((point) => point[at])])),
+        type, mode: "markers", name: "Neighbours", hoverinfo: "skip", showlegend: false,
+        marker: { color: ink, size: isFew ? 5.5 : 2.5 },
+      });
+    }
+    data.splice(0, data.length, ...traces);
+    frame(layout, all, start, axes);
+  }
+
+  gspviz.network = { MARKS: ["place", "colour", "pick", "strength", "stable", "grown"], parts, restyle };
+})();

@@ -1,0 +1,83 @@
+// Keep each panel up to date: ask again while its job runs, and pass on what the user presses.
+"use strict";
+
+(() => {
+  const replies = new WeakMap(); // each card's last reply
+  const timers = new WeakMap();
+  const cards = () => [...document.querySelectorAll("[data-panel]")];
+  const focusFor = (card) => (card.dataset.follows ? gspviz.selection.focus() : undefined);
+
+  // The next request goes out only after the last was answered, so a slow server is never flooded.
+  function ask(card, action = "") {
+    const reply = replies.get(card);
+    clearTimeout(timers.get(card));
+    if (!card.isConnected || !reply) return;
+    const params = { ...reply.params, focus: focusFor(card) };
+    const data = { path: reply.path, params, action, partials: reply.partials, nonce: Math.random() };
+    dash_clientside.set_props({ part: "request", panel: card.dataset.panel }, { data });
+    timers.set(card, setTimeout(checkServer, 8000, card));
+  }
+
+  async function checkServer(card) {
+    const isUp = await fetch("/assets/logo.svg", { cache: "no-store" }).then((r) => r.ok, () => false);
+    if (isUp && document.body.classList.contains("disconnected")) return location.reload();
+    document.body.classList.toggle("disconnected", !isUp);
+    if (card.isConnected) timers.set(card, setTimeout(checkServer, 3000, card));
+  }
+
+  /** Ask again for the panels that another panel's job, or its retry, may have changed. */
+  function wake(except, states) {
+    for (const card of cards()) {
+      const isSidebar = card.dataset.panel === "recordings" && !replies.get(card)?.again;
+      if (card !== except && (isSidebar || states.includes(card.dataset.state))) ask(card);
+    }
+  }
+
+  function receive(reply, tries = 20) {
+    const card = cards().find((each) => each.dataset.panel === reply.panel);
+    if (!card) return tries && setTimeout(receive, 50, reply, tries - 1);
+    const before = replies.get(card);
+    const since = before?.state === reply.state ? before.since : Date.now();
+    replies.set(card, { ...reply, figure: null, since });
+    card.dataset.state = reply.state;
+    if (reply.figure) gspviz.plots.show(card, reply.figure);
+    else if (reply.state !== "partial") gspviz.plots.clear(card);
+
+    clearTimeout(timers.get(card));
+    const isWorking = ["working", "partial"].includes(reply.state);
+    if ((reply.params.focus ?? "") !== (focusFor(card) ?? "")) ask(card);
+    else if (isWorking || reply.again) {
+      const pause = isWorking && Date.now() - since < 4000 ? 250 : 700;
+      timers.set(card, setTimeout(ask, pause, card));
+    }
+    if (isWorking && before?.state !== reply.state) wake(card, before ? ["failed", "empty"] : []);
+    if (reply.state === "done" && ["working", "partial"].includes(before?.state)) wake(card, ["empty"]);
+  }
+
+  gspviz.dash.receive = (reply) => {
+    if (reply) receive(reply);
+    return dash_clientside.no_update;
+  };
+
+  /** The query that names a card's view, for its downloads. */
+  gspviz.queryOf = (card) => {
+    const { path, params } = replies.get(card);
+    return new URLSearchParams({ ...params, page: path });
+  };
+
+  const actions = {
+    start: (card) => ask(card, "start"),
+    cancel: (card) => ask(card, "cancel"),
+    csv: (card) => gspviz.download(`/download/panel/${card.dataset.panel}.csv?${gspviz.queryOf(card)}`),
+  };
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-panel-action]");
+    if (button) actions[button.dataset.panelAction]?.(button.closest("[data-panel]"));
+  });
+
+  gspviz.on("marks", () => {
+    for (const card of cards().filter((each) => each.dataset.follows && replies.has(each))) {
+      if ((replies.get(card).params.focus ?? "") !== focusFor(card)) ask(card);
+    }
+  });
+})();

@@ -1,0 +1,141 @@
+// Draw figures. What is on screen is always the server's figure with the marks applied to it.
+"use strict";
+
+(() => {
+  const ARRAYS = { f8: Float64Array, f4: Float32Array, i4: Int32Array, u4: Uint32Array, i2: Int16Array, u2: Uint16Array, i1: Int8Array, u1: Uint8Array };
+  const plots = new Map(); // by card
+
+  /** Plotly for Python sends arrays as base64. */
+  function decode(value) {
+    if (typeof value?.bdata === "string") {
+      const text = atob(value.bdata);
+      const bytes = new Uint8Array(text.length);
+      for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+      const flat = new ARRAYS[value.dtype](bytes.buffer);
+      const [rows, width] = String(value.shape ?? "").split(",").map(Number);
+      if (!width) return flat;
+      return Array.from({ length: rows }, (_, row) => Array.from(flat.subarray(row * width, (row + 1) * width)));
+    }
+    if (value?.constructor !== Object) return value;
+    return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, decode(part)]));
+  }
+
+  const zoomMark = (plot) => `zoom.${plot.layout.meta?.link ?? plot.card.dataset.panel}`;
+  const isSelectable = (plot) => plot.data.some((trace) => trace.meta?.items);
+
+  /** The figure with the marks applied. `theme` decides the colour of highlights. */
+  function compose(plot, theme) {
+    const ink = theme === "dark" ? "#f2f5f9" : "#16202c";
+    const data = plot.data.map((trace) => ({ ...trace }));
+    const layout = structuredClone(plot.layout);
+    if (layout.meta?.network) gspviz.network.restyle(data, layout, ink);
+    gspviz.selection.highlight(data, ink);
+    const zoom = gspviz.marks.get(zoomMark(plot)).split("_").map(Number);
+    if (zoom.length === 4 && zoom.every(Number.isFinite)) {
+      layout.xaxis = { ...layout.xaxis, range: zoom.slice(0, 2), autorange: false };
+      layout.yaxis = { ...layout.yaxis, range: zoom.slice(2), autorange: false };
+    }
+    // What the user did in the legend, the toolbar or the 3-D scene survives a redraw.
+    for (const part of ["legend", "modebar"]) layout[part] = { ...layout[part], uirevision: 1 };
+    Object.assign(layout.modebar, { bgcolor: "rgba(0,0,0,0)", color: "#8a94a3", activecolor: "#1479c2", orientation: "v" });
+    return { data, layout };
+  }
+
+  function configuration(plot) {
+    const reset = { name: "Reset the view", icon: Plotly.Icons.home, click: () => resetZoom(plot) };
+    plot.buttons ??= [["zoom2d", "pan2d", ...(isSelectable(plot) ? ["lasso2d"] : []), reset]];
+    return {
+      displaylogo: false,
+      doubleClick: false,
+      modeBarButtons: plot.buttons,
+      scrollZoom: plot.card.hasAttribute("data-full") ? true : "gl3d",
+      showSendToCloud: false,
+      showTips: false,
+    };
+  }
+
+  const resetZoom = (plot) => gspviz.marks.set({ [zoomMark(plot)]: "" });
+
+  /** Redraw if a mark that matters to this plot has changed; never twice at once. */
+  async function refresh(plot) {
+    const theme = document.documentElement.dataset.theme;
+    const names = [zoomMark(plot), "full", ...(isSelectable(plot) ? ["sel"] : []), ...(plot.layout.meta?.network ? gspviz.network.MARKS : [])];
+    const wanted = JSON.stringify([theme, plot.version, ...names.map(gspviz.marks.get)]);
+    if (plot.busy || plot.drawn === wanted || plots.get(plot.card) !== plot) return;
+    plot.busy = true;
+    try {
+      await new Promise(requestAnimationFrame);
+      if (plots.get(plot.card) !== plot) return;
+      const { data, layout } = compose(plot, theme);
+      await Plotly.react(plot.div, data, layout, configuration(plot));
+      if (!plot.drawn) listen(plot);
+      plot.drawn = wanted;
+      plot.card.dataset.drawn = "true";
+    } finally {
+      plot.busy = false;
+    }
+    refresh(plot);
+  }
+
+  function listen(plot) {
+    const { div, card } = plot;
+    const select = (points) => {
+      const items = points.filter(({ data }) => data.meta?.items).map(({ data, pointNumber }) => gspviz.selection.itemAt(data, pointNumber));
+      gspviz.selection.set(items.filter((item) => item.length === items[0].length), card.dataset.panel);
+    };
+    div.on("plotly_click", ({ points }) => points[0].data.meta?.items && select(points.slice(0, 1)));
+    div.on("plotly_selected", (event) => {
+      if (!event || plot.busy) return;
+      plot.version++; // redraw even if the selection is the same, to remove the lasso
+      select(event.points);
+      refresh(plot);
+    });
+    div.on("plotly_doubleclick", () => resetZoom(plot));
+    div.on("plotly_relayout", (changes) => {
+      if (!Object.keys(changes).some((name) => /^[xy]axis\.range/.test(name))) return;
+      const ends = [...div.layout.xaxis.range, ...div.layout.yaxis.range];
+      gspviz.marks.set({ [zoomMark(plot)]: ends.map((end) => Number(Number(end).toPrecision(6))).join("_") });
+    });
+    let size = `${div._fullLayout.width} ${div._fullLayout.height}`;
+    plot.watcher = new ResizeObserver(() => {
+      const now = `${div.clientWidth} ${div.clientHeight}`;
+      if (now !== size && div.clientWidth) Plotly.Plots.resize(div);
+      size = now;
+    });
+    plot.watcher.observe(div);
+  }
+
+  gspviz.plots = {
+    compose: (card, theme) => compose(plots.get(card), theme),
+
+    /** The rows of the neurons that a plot holds, in rising order. */
+    neurons: (card) => plots.get(card)?.data.find((trace) => trace.meta?.items === 1).customdata.map(([row]) => row) ?? [],
+
+    show(card, figure) {
+      const plot = plots.get(card) ?? { card, div: card.querySelector(".plot > div"), version: 0 };
+      Object.assign(plot, { data: figure.data.map(decode), layout: decode(figure.layout) });
+      plot.version++;
+      plots.set(card, plot);
+      if (plot.layout.meta?.network) gspviz.network.addControls(card, plot, zoomMark(plot));
+      refresh(plot);
+    },
+
+    /** Remove a plot, and free its WebGL contexts: a page may hold only sixteen. */
+    clear(card) {
+      const plot = plots.get(card);
+      if (!plot) return;
+      plots.delete(card);
+      plot.watcher?.disconnect();
+      const contexts = (plot.div._fullLayout?._glcanvas?.data() ?? []).map((layer) => layer.regl?._gl);
+      Plotly.purge(plot.div);
+      for (const context of contexts) context?.getExtension("WEBGL_lose_context")?.loseContext();
+      card.querySelector(".plot-controls").replaceChildren();
+      delete card.dataset.drawn;
+    },
+  };
+
+  gspviz.on("marks", () => plots.forEach(refresh));
+  gspviz.on("changed", () => {
+    for (const card of plots.keys()) if (!card.isConnected) gspviz.plots.clear(card);
+  });
+})();

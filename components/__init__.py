@@ -1,0 +1,1 @@
+"""All Dash and Plotly code."""

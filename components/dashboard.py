@@ -1,0 +1,45 @@
+"""Assemble the dashboard."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from dash import Dash
+from flask import Response, send_file
+
+from gspviz.components.downloads import register_downloads
+from gspviz.components.guard import Access, register_guard
+from gspviz.components.page import all_pages, all_panels
+from gspviz.components.panel import register_panels
+from gspviz.components.shell import register_shell
+from gspviz.components.sidebar import RECORDINGS
+from gspviz.compute.workspace import Workspace
+
+ASSETS = Path(__file__).resolve().parent.parent / "assets"
+PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+
+def create_app(workspace: Workspace, access: Access | None = None) -> Dash:
+    app = Dash(
+        __name__,
+        assets_folder=str(ASSETS),
+        assets_ignore=r"^report\.",
+        index_string=(ASSETS / "index.html").read_text(encoding="utf-8"),
+        title="gspviz",
+        update_title="",
+        suppress_callback_exceptions=True,  # pages come and go
+        add_log_handler=False,
+        enable_mcp=False,
+    )
+    register_shell(app, workspace)
+    register_panels(app, workspace, {**all_panels(), RECORDINGS.id: RECORDINGS})
+    register_downloads(app.server, workspace)
+    for page in all_pages().values():
+        if page.register is not None:
+            page.register(app, workspace)
+
+    @app.server.get("/plotly.min.js")
+    def plotly_js() -> Response:
+        return send_file(PLOTLY_JS, mimetype="text/javascript")
+
+    register_guard(app.server, access or Access(), app.csp_hashes())
+    return app

@@ -1,0 +1,186 @@
+"""One neuron, edge or triangle up close."""
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.special import expit
+
+from gspviz.analysis.closeup import Neighbourhood, Patterns, Raster, Response
+from gspviz.analysis.layout import lay_out
+from gspviz.arrays import Floats, Ints
+from gspviz.components.figures import style
+from gspviz.components.figures.linking import linked
+from gspviz.components.figures.network import blank_canvas
+from gspviz.engine.model import Model
+
+_LONGEST_LABEL = 18
+
+
+def neighbourhood(around: Neighbourhood, model: Model) -> go.Figure:
+    order = np.argsort(around.neurons)
+    edges = order[np.searchsorted(around.neurons[order], model.edges[around.edges])]
+    points = _wheel(len(around.neurons), around.chosen, edges)
+    figure = blank_canvas(1.15 * np.vstack([points, -points]))
+    J, saturated = model.J[around.edges], model.saturated[around.edges]
+    strongest = abs(J[~saturated]).max(initial=1e-9)
+    for ends, coupling, is_saturated in zip(points[edges], J, saturated, strict=True):
+        colour = (
+            style.SATURATED if is_saturated else style.POSITIVE if coupling >= 0 else style.NEGATIVE
+        )
+        figure.add_shape(
+            type="line",
+            x0=ends[0, 0],
+            y0=ends[0, 1],
+            x1=ends[1, 0],
+            y1=ends[1, 1],
+            layer="below",
+            line={"color": colour, "width": 0.7 + 4.5 * min(abs(coupling) / strongest, 1)},
+            opacity=0.7,
+        )
+    about = linked(
+        model.neurons[model.edges[around.edges]],
+        model.ids,
+        "J = %{customdata[2]:.3g} nats",
+        {"J (nats)": J, "Saturated": saturated},
+    )
+    about["meta"] = {"columns": about["meta"]["columns"]}  # hover only: a click means a neuron
+    middles = points[edges].mean(axis=1)
+    figure.add_scatter(
+        x=middles[:, 0], y=middles[:, 1], name="Edges", mode="markers", opacity=0, **about
+    )
+
+    about = linked(
+        model.neurons[around.neurons, None],
+        model.ids,
+        "Active in %{customdata[1]:.1%} of samples<br>h = %{customdata[2]:.3g} nats",
+        {"P(active)": model.means[around.neurons], "h (nats)": model.h[around.neurons]},
+    )
+    marker = {"size": 10, "color": style.SLATE}
+    figure.add_scatter(
+        x=points[:, 0], y=points[:, 1], name="Neurons", mode="markers", marker=marker, **about
+    )
+    figure.add_scatter(
+        x=points[:, 0],
+        y=points[:, 1],
+        text=_labels(model, around.neurons),
+        textposition=[_outwards(x, y) for x, y in points],
+        mode="markers+text",
+        marker={"size": 10, "opacity": 0},
+        cliponaxis=False,
+        hoverinfo="skip",
+        meta={"decoration": True},
+    )
+    return _noted(figure.update_layout(showlegend=False, margin_t=10), around)
+
+
+def raster(result: Raster, model: Model) -> go.Figure:
+    around, rows = result.around, np.arange(len(result.active))
+    labels = _labels(model, around.neurons)
+    figure = style.new_figure(
+        "Sample",
+        "Neuron",
+        xaxis_range=[0, result.active.shape[1] * result.stride],
+        yaxis={
+            "tickvals": rows,
+            "ticktext": labels,
+            "range": [len(rows) - 0.4, -0.6],
+            "showgrid": False,
+        },
+        showlegend=False,
+        margin_t=10,
+    )
+    for row, active in enumerate(result.active):
+        samples = np.flatnonzero(active) * result.stride
+        colour = style.ORANGE if row < around.chosen else style.SLATE
+        figure.add_scatter(
+            x=samples,
+            y=np.full(len(samples), row),
+            name=labels[row],
+            mode="markers",
+            marker={"symbol": "line-ns", "size": 9, "line": {"color": colour, "width": 0.8}},
+            hovertemplate="Sample %{x}<extra>%{fullData.name}</extra>",
+            meta={"y": "Row in the plot"},
+        )
+    if result.stride > 1:
+        style.add_note(figure, f"A tick means any activity in {result.stride:,} samples")
+    return _noted(figure, around)
+
+
+def response(result: Response, model: Model) -> go.Figure:
+    (name,) = _labels(model, np.array([result.neuron]))
+    low, high = style.padded_range(result.field, margin=0.1)
+    figure = style.new_figure(
+        "Effective field from the neighbours (nats)",
+        f"P(neuron {name} active)",
+        yaxis_range=[-0.04, 1.04],
+    )
+    curve = np.linspace(low, high, 100)
+    colour = style.NETWORK_COLOURS[model.kind]
+    figure.add_scatter(
+        x=curve, y=expit(curve), name="Model", mode="lines", line_color=colour, hoverinfo="skip"
+    )
+    return figure.add_scatter(
+        x=result.field,
+        y=result.measured,
+        error_y={"array": result.error, "thickness": 1, "width": 0},
+        customdata=np.column_stack([result.predicted, result.samples]),
+        meta={"columns": ["Predicted", "Samples"]},
+        name="Data ± standard error",
+        mode="markers",
+        marker={"color": style.DATA, "size": 8},
+        hovertemplate="Measured %{y:.3f} in %{customdata[1]:,d} samples<br>"
+        "Predicted %{customdata[0]:.3f}<extra></extra>",
+    )
+
+
+def patterns(result: Patterns, model: Model) -> go.Figure:
+    size = len(result.neurons)
+    names = [f"{code:0{size}b}".translate({48: "○", 49: "●"}) for code in range(2**size)]
+    figure = style.new_figure(
+        f"Neurons {', '.join(_labels(model, result.neurons))} (● active)",
+        "Probability",
+        yaxis={"type": "log", "dtick": 1},
+    )
+    figure.add_bar(
+        x=names,
+        y=result.measured,
+        error_y={"array": result.error, "thickness": 1, "width": 0, "color": style.GREY},
+        name="Data ± standard error",
+        marker_color=style.DATA,
+    )
+    return figure.add_bar(
+        x=names, y=result.predicted, name="Model", marker_color=style.NETWORK_COLOURS[model.kind]
+    )
+
+
+def _wheel(count: int, chosen: int, edges: Ints) -> Floats:
+    """The chosen neurons in the middle, and the rest on a ring in the order of a force layout."""
+    free = lay_out(count, edges) @ np.array([1, 1j])
+    angles = np.angle(free - free[:chosen].mean())
+    points = np.zeros(count, complex)
+    for part, radius in ((slice(chosen), 0.3 * (chosen > 1)), (slice(chosen, None), 1.0)):
+        if len(turns := angles[part]):
+            even = 2 * np.pi * turns.argsort().argsort() / len(turns)
+            points[part] = radius * np.exp(
+                1j * (even + np.angle(np.exp(1j * (turns - even)).sum()))
+            )
+    return np.column_stack([1.4 * points.real, points.imag])
+
+
+def _outwards(x: float, y: float) -> str:
+    vertical = "bottom" if y < -0.5 else "middle" if y < 0.5 and abs(x) > 0.6 else "top"
+    return f"{vertical} {'left' if x < -0.6 else 'right' if x > 0.6 else 'center'}"
+
+
+def _labels(model: Model, neurons: Ints) -> list[str]:
+    rows = model.neurons[neurons]
+    names = map(str, rows if model.ids is None else model.ids[rows])
+    return [
+        style.plain(n if len(n) <= _LONGEST_LABEL else n[: _LONGEST_LABEL - 1] + "…") for n in names
+    ]
+
+
+def _noted(figure: go.Figure, around: Neighbourhood) -> go.Figure:
+    shown = len(around.neurons) - around.chosen
+    if shown < around.all_neighbours:
+        style.add_note(figure, f"Showing {shown} of {around.all_neighbours:,} neighbours")
+    return figure

@@ -1,0 +1,77 @@
+"""A model's headline numbers, beside its baselines."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from gspviz.components.controls import notice, significant, tile, tiles
+from gspviz.components.figures.style import NETWORK_COLOURS, NETWORK_NAMES
+from gspviz.engine.model import Model
+
+_LISTED_AT_MOST = 200
+
+
+def headline(model: Model, baselines: Sequence[Model] = ()) -> list[Any]:
+    n, edges = len(model.neurons), len(model.edges)
+    samples = f"{model.n_samples:,} samples" if model.n_samples else ""
+    share = f"{edges / (n * (n - 1) / 2):.2%} of all pairs"
+    content: list[Any] = [
+        tiles(
+            tile("Neurons", f"{n:,}", samples),
+            tile("Edges", f"{edges:,}", share),
+            tile(
+                ["Information I", html.Sub("G")],
+                significant(model.information),
+                ["of S", html.Sub("ind"), f" = {significant(model.independent_entropy)} bits"],
+                "bits",
+            ),
+            _comparison([model, *baselines]),
+        )
+    ]
+    if n < model.n_rows:
+        content.append(_set_aside(model))
+    if model.saturated.any():
+        content.append(
+            notice(
+                f"{model.saturated.sum():,} of the edges are saturated: a pattern that never "
+                "occurs makes the true J infinite. They are marked, and kept out of averages and "
+                "axis ranges. The uniform pseudo-count keeps every J finite."
+            )
+        )
+    return content
+
+
+def _comparison(models: Sequence[Model]) -> html.Div:
+    largest = max(model.information for model in models) or 1.0
+    headings = ["", "", "bits", "per neuron", ["of S", html.Sub("ind")]]
+    rows = [html.Tr([html.Th(heading) for heading in headings])]
+    for model in models:
+        bar = {
+            "width": f"{model.information / largest:.1%}",
+            "background": NETWORK_COLOURS[model.kind],
+        }
+        cells = [
+            NETWORK_NAMES[model.kind],
+            html.Div(style=bar, className="bar"),
+            significant(model.information),
+            significant(model.information / len(model.neurons), 3),
+            f"{model.information / model.independent_entropy:.2%}",
+        ]
+        rows.append(html.Tr([html.Td(cell) for cell in cells]))
+    return html.Div(html.Table(html.Tbody(rows)), className="tile baselines")
+
+
+def _set_aside(model: Model) -> html.Div:
+    rows = np.setdiff1d(np.arange(model.n_rows), model.neurons)
+    names = (rows if model.ids is None else model.ids[rows])[:_LISTED_AT_MOST]
+    more = f" and {len(rows) - len(names):,} more" if len(rows) > len(names) else ""
+    count = (
+        "1 neuron never changes state and was"
+        if len(rows) == 1
+        else f"{len(rows):,} neurons never change state and were"
+    )
+    return notice(
+        html.Details([html.Summary(f"{count} set aside."), ", ".join(map(str, names)) + more])
+    )

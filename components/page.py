@@ -1,0 +1,57 @@
+"""What a page is, and how the pages are found."""
+
+import pkgutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from dash import Dash
+
+from gspviz.components import pages
+from gspviz.components.panel import Panel
+from gspviz.components.view import View
+from gspviz.compute.workspace import Workspace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """
+    Attributes:
+        question: what the page answers, shown under its title.
+        layout: the page's content. It must be quick: results belong in panels.
+        panels: every panel that `layout` may show.
+        order: its place in the sidebar, or None to stay out of it.
+        one_recording: whether it is about the recording named by ``rec``. The shell then adds
+            that recording's name and fit settings, and asks before starting a long fit.
+        register: adds the page's own callbacks and routes, if it has any.
+    """
+
+    path: str
+    title: str
+    question: str
+    layout: Callable[[View], Any]
+    panels: Sequence[Panel] = ()
+    order: int | None = None
+    one_recording: bool = False
+    register: Callable[[Dash, Workspace], None] | None = None
+
+
+@cache
+def all_pages() -> dict[str, Page]:
+    """Each `PAGE` in `components.pages`, by path."""
+    modules = (
+        import_module(f"{pages.__name__}.{m.name}") for m in pkgutil.iter_modules(pages.__path__)
+    )
+    return {module.PAGE.path: module.PAGE for module in modules if hasattr(module, "PAGE")}
+
+
+@cache
+def all_panels() -> dict[str, Panel]:
+    panels: dict[str, Panel] = {}
+    for page in all_pages().values():
+        for panel in page.panels:
+            if panels.setdefault(panel.id, panel) is not panel:
+                raise ValueError(f"Two panels have the id {panel.id!r}.")
+    return panels

@@ -1,0 +1,1 @@
+"""One module a page. Each defines `PAGE`, and is found by that."""

@@ -1,0 +1,152 @@
+"""Explore: the network beside one neuron, edge or triangle in detail, above the tables."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from dash import Dash, Input, State, dcc, html, set_props
+
+from gspviz.analysis import tables
+from gspviz.analysis.closeup import find_neuron, neighbourhood, patterns, raster, response
+from gspviz.arrays import Ints
+from gspviz.components import controls
+from gspviz.components.figures import closeup
+from gspviz.components.page import Page
+from gspviz.components.pages.overview import NETWORK, known_stability
+from gspviz.components.panel import Panel
+from gspviz.components.view import Nothing, View
+from gspviz.compute.workspace import Workspace
+from gspviz.engine.model import Model
+from gspviz.errors import InputError
+
+
+def _focus(view: View) -> tuple[Model, Ints]:
+    """The model, and the places in it of the selected item's neurons.
+
+    These panels read a handful of rows, so they are computed on the spot and not as jobs.
+    """
+    model = view.need(view.model)
+    words = view.text("focus").split("-")
+    if not all(word.isdecimal() and len(word) < 10 for word in words) or len(words) > 3:
+        raise Nothing("Click a neuron, search for one, or choose a row in the table below.")
+    rows = np.array(words, np.int64)
+    if not np.isin(rows, model.neurons).all():
+        raise Nothing("That neuron is not in this model. It may never change state.")
+    return model, np.searchsorted(model.neurons, rows)
+
+
+def _neighbourhood(view: View) -> go.Figure:
+    model, chosen = _focus(view)
+    return closeup.neighbourhood(neighbourhood(model, chosen), model)
+
+
+def _raster(view: View) -> go.Figure:
+    model, chosen = _focus(view)
+    return closeup.raster(raster(view.recording.load(), model, chosen), model)
+
+
+def _response(view: View) -> go.Figure:
+    model, chosen = _focus(view)
+    recording = view.recording.load()
+    if len(chosen) == 1:
+        return closeup.response(response(recording, model, int(chosen[0])), model)
+    return closeup.patterns(patterns(recording, model, chosen), model)
+
+
+def _neurons(view: View) -> tables.Table:
+    positions = view.recording.load().positions if view.entry.dimensions else None
+    return tables.neuron_table(view.need(view.model), positions)
+
+
+NEIGHBOURHOOD = Panel(
+    "neighbourhood",
+    "Neighbourhood",
+    "Thicker lines are stronger couplings; click a neighbour to move to it.",
+    _neighbourhood,
+    follows_focus=True,
+)
+RASTER = Panel(
+    "raster",
+    "Activity",
+    "The selection is on top, then its neighbours, the most informative first.",
+    _raster,
+    follows_focus=True,
+)
+RESPONSE = Panel(
+    "response",
+    "Data and model",
+    "For a neuron, its response to its neighbours; for an edge or triangle, each pattern.",
+    _response,
+    follows_focus=True,
+)
+_HOW = "Click a heading to sort, its menu to filter, and a row to select; selected rows come first."
+TABLES = {
+    "neurons": Panel("neuron-table", "Neurons", _HOW, _neurons, kind="table"),
+    "edges": Panel(
+        "edge-table",
+        "Edges",
+        _HOW,
+        lambda view: tables.edge_table(view.need(view.model), known_stability(view)),
+        kind="table",
+    ),
+    "triangles": Panel(
+        "triangle-table",
+        "Triangles",
+        _HOW,
+        lambda view: tables.triangle_table(view.need(view.model)),
+        kind="table",
+    ),
+}
+
+
+def _layout(view: View) -> list[Any]:
+    search = dcc.Input(id="find-neuron", type="search", placeholder="Name or number, then Enter")
+    return [
+        controls.toolbar(
+            html.Label([html.Span("Find a neuron"), search], className="field finder"),
+            controls.script_button("←", "previous-neuron", hint="Previous neuron (left arrow key)"),
+            controls.script_button("→", "next-neuron", hint="Next neuron (right arrow key)"),
+            dcc.Store(id="found-neuron"),
+        ),
+        controls.columns(
+            *(panel.card(view) for panel in (NETWORK, NEIGHBOURHOOD, RASTER, RESPONSE))
+        ),
+        controls.tabs(view, "table", {name: panel.title for name, panel in TABLES.items()}),
+        TABLES[view.choice("table", TABLES)].card(view, classes="tall"),
+    ]
+
+
+def _register(app: Dash, workspace: Workspace) -> None:
+    @app.callback(
+        Input("find-neuron", "n_submit"),
+        State("find-neuron", "value"),
+        State("shown", "data"),
+        prevent_initial_call=True,
+    )
+    def find(presses: int | None, typed: str | None, shown: dict[str, Any]) -> None:
+        if not (presses and typed):
+            return
+        try:
+            row = find_neuron(
+                View(workspace, shown["path"], shown["params"]).recording.load(), typed
+            )
+            set_props("found-neuron", {"data": [row, presses]})
+        except InputError as error:
+            controls.notify(str(error), "warning")
+
+    app.clientside_callback(
+        "(found) => { if (found) gspviz.selection.set([[found[0]]]); }",
+        Input("found-neuron", "data"),
+    )
+
+
+PAGE = Page(
+    path="/explore",
+    title="Explore",
+    question="What does one neuron, edge or triangle do?",
+    layout=_layout,
+    panels=(NETWORK, NEIGHBOURHOOD, RASTER, RESPONSE, *TABLES.values()),
+    order=15,
+    one_recording=True,
+    register=_register,
+)

@@ -1,0 +1,134 @@
+"""One neuron, edge or triangle up close. Neurons are given by their place in the model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from gspviz.arrays import Bools, Floats, Ints
+from gspviz.engine.model import Model
+from gspviz.errors import InputError
+from gspviz.recordings.recording import Recording
+
+_MOST_NEIGHBOURS = 40
+_MOST_RASTER_ROWS = 13
+_MOST_COLUMNS = 6000
+_RESPONSE_BINS = 10
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """`neurons` are the `chosen` ones and then their neighbours; `edges` are among them."""
+
+    neurons: Ints
+    chosen: int
+    edges: Ints  # places in the model's edges
+    all_neighbours: int
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Whether each neuron is active at all in each run of `stride` samples."""
+
+    around: Neighbourhood
+    active: Bools
+    stride: int
+
+
+@dataclass(frozen=True)
+class Response:
+    """P(active) against the effective field from the neighbours, in nats, in bins of field."""
+
+    neuron: int
+    field: Floats
+    measured: Floats
+    error: Floats
+    predicted: Floats
+    samples: Ints
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """The probability of each pattern of two or three neurons, from all silent to all active."""
+
+    neurons: Ints
+    measured: Floats
+    error: Floats
+    predicted: Floats
+
+
+def find_neuron(recording: Recording, text: str) -> int:
+    """The row with this name, else this number, else the first whose name contains the text."""
+    wanted = text.strip()
+    ids = np.array([], str) if recording.ids is None else recording.ids
+    number = int(wanted) if wanted.isdecimal() and len(wanted) < 10 else -1
+    for matches in (
+        ids == wanted,
+        np.arange(recording.n_neurons) == number,
+        np.char.lower(ids) == wanted.lower(),
+        np.char.find(np.char.lower(ids), wanted.lower()) >= 0,
+    ):
+        if matches.any():
+            return int(matches.argmax())
+    raise InputError(
+        f"No neuron matches “{wanted}”. Give a name, or a number from 0 to {recording.n_neurons - 1}."
+    )
+
+
+def neighbourhood(model: Model, chosen: Ints, most: int = _MOST_NEIGHBOURS) -> Neighbourhood:
+    """The chosen neurons with up to `most` neighbours, the most informative first."""
+    touching = np.flatnonzero(np.isin(model.edges, chosen).any(axis=1))
+    ranked = model.edges[touching[np.argsort(-model.mutual_information[touching], kind="stable")]]
+    everyone = np.array(list(dict.fromkeys([*chosen.tolist(), *ranked.ravel().tolist()])))
+    neurons = everyone[: len(chosen) + most]
+    among = np.flatnonzero(np.isin(model.edges, neurons).all(axis=1))
+    return Neighbourhood(neurons, len(chosen), among, len(everyone) - len(chosen))
+
+
+def raster(recording: Recording, model: Model, chosen: Ints) -> Raster:
+    around = neighbourhood(model, chosen, _MOST_RASTER_ROWS - len(chosen))
+    stride = -(-recording.n_samples // _MOST_COLUMNS)
+    activity = recording.to_array(model.neurons[around.neurons])
+    starts = np.arange(0, recording.n_samples, stride)
+    return Raster(around, np.logical_or.reduceat(activity, starts, axis=1), stride)
+
+
+def response(recording: Recording, model: Model, neuron: int) -> Response:
+    """Measured against predicted: P(x_i = 1 | the rest) = 1 / (1 + exp(−h_i − Σ J_ij x_j))."""
+    fields = np.full(recording.n_samples, model.h[neuron])
+    for edge in np.flatnonzero((model.edges == neuron).any(axis=1)):
+        other = model.edges[edge].sum() - neuron
+        fields += model.J[edge] * recording.to_array(model.neurons[[other]])[0]
+    levels, bins = np.unique(fields, return_inverse=True)
+    if len(levels) > _RESPONSE_BINS:
+        bins = np.digitize(fields, np.linspace(levels[0], levels[-1], _RESPONSE_BINS + 1)[1:-1])
+        bins = np.unique(bins, return_inverse=True)[1]
+    samples = np.bincount(bins)
+    measured = np.bincount(bins, recording.to_array(model.neurons[[neuron]])[0]) / samples
+    return Response(
+        neuron,
+        np.bincount(bins, fields) / samples,
+        measured,
+        _standard_error(measured, samples),
+        np.bincount(bins, expit(fields)) / samples,
+        samples,
+    )
+
+
+def patterns(recording: Recording, model: Model, chosen: Ints) -> Patterns:
+    """For an edge or a triangle of the model."""
+    families = np.column_stack([chosen, model.network.parents[chosen]])
+    family = next((row for row in families if np.isin(chosen, row).all()), None)
+    if family is None or len(set(chosen.tolist())) < len(chosen):
+        raise InputError("Those neurons are not joined in this network. Select another item.")
+    axes = [family.tolist().index(neuron) for neuron in chosen]
+    predicted = np.einsum(model.tables[family[0]], [0, 1, 2], axes).ravel()
+    codes = (1 << np.arange(len(chosen))[::-1]) @ recording.to_array(model.neurons[chosen])
+    measured = np.bincount(codes, minlength=len(predicted)) / recording.n_samples
+    return Patterns(chosen, measured, _standard_error(measured, recording.n_samples), predicted)
+
+
+def _standard_error(share: Floats, samples: Ints | int) -> Floats:
+    """Binomial, with half a count added to each outcome so that it is never zero."""
+    eased = (share * samples + 0.5) / (samples + 1)
+    return np.sqrt(eased * (1 - eased) / samples)

@@ -1,0 +1,106 @@
+"""Where to draw each neuron so that the network's branches show.
+
+Pivot MDS on hop counts gives the overall shape. ForceAtlas2's forces then untangle it: edges
+pull, and neurons push each other away in proportion to their degrees. In large networks the push
+is a convolution on a grid, so each step takes time linear in N.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, sparse
+from scipy.sparse.csgraph import dijkstra
+
+from gspviz import progress
+from gspviz.arrays import Array, Floats, Ints
+from gspviz.engine.model import Model
+
+_PIVOTS = 24
+_STEPS = 120
+_GRID = 256
+_AREA_PER_MASS = 25.0
+_EXACT_BELOW = 500
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Coordinates, in arbitrary units, for the recording's rows in `neurons` (rising)."""
+
+    neurons: Ints
+    coordinates: Floats
+
+    def of(self, neurons: Ints) -> Floats:
+        return self.coordinates[np.searchsorted(self.neurons, neurons)]
+
+
+def network_layout(model: Model) -> Layout:
+    return Layout(model.neurons, lay_out(len(model.neurons), model.edges))
+
+
+def lay_out(n_neurons: int, edges: Ints) -> Floats:
+    """(N, 2) coordinates within ±1 for any graph, wider than tall. The same every time."""
+    links = sparse.coo_array((np.ones(len(edges)), edges.T), (n_neurons, n_neurons))
+    adjacency = (links + links.T).tocsr()
+    degrees = adjacency.sum(axis=1)
+    mass = degrees + 1
+    random = np.random.default_rng(0)
+    start = _pivot_mds(adjacency) + 0.03 * random.normal(size=(n_neurons, 2))
+    points = (start[:, 0] + 1j * start[:, 1]) * np.sqrt(mass.sum() * _AREA_PER_MASS) / 2
+
+    repel = _repel_exactly if n_neurons < _EXACT_BELOW else _grid_repulsion()
+    velocity = np.zeros_like(points)
+    for step in range(_STEPS):
+        progress.report("Laying out the network", step / _STEPS)
+        points -= points.mean()
+        # Gravity holds the branches in an ellipse, where they fatten instead of stretching.
+        gravity = -(0.7 * points.real + 1.3j * points.imag) / _AREA_PER_MASS
+        force = (adjacency @ points - degrees * points) / mass + repel(points, mass) + gravity
+        velocity = 0.85 * min(1.0, 4 * (1 - step / _STEPS)) * velocity + 0.6 * force
+        points += velocity
+
+    flat = np.column_stack([points.real, points.imag])
+    flat -= flat.mean(axis=0)
+    return np.asarray(flat / abs(flat).max())
+
+
+def _pivot_mds(adjacency: sparse.csr_array) -> Floats:
+    """Classical scaling from the hops to a few far-apart neurons, with unit spread."""
+    hops, pivot = [], 0
+    nearest = np.full(adjacency.shape[0], np.inf)
+    for _ in range(min(_PIVOTS, adjacency.shape[0])):
+        row = dijkstra(adjacency, indices=pivot, unweighted=True)
+        hops.append(np.where(np.isfinite(row), row, row[np.isfinite(row)].max() + 2))
+        nearest = np.minimum(nearest, row)
+        pivot = int(nearest.argmax())
+    squares = np.array(hops).T ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    shape = centred @ np.linalg.eigh(centred.T @ centred)[1][:, :-3:-1]
+    return np.asarray(shape / max(shape.std(), 1e-12))
+
+
+def _repel_exactly(points: Array, mass: Floats) -> Array:
+    apart = points[:, None] - points
+    return np.asarray((apart / (abs(apart) ** 2 + 1.0) * mass).sum(axis=1))
+
+
+def _grid_repulsion() -> Callable[[Array, Floats], Array]:
+    offsets = fft.fftfreq(2 * _GRID, 1 / (2 * _GRID))
+    apart = offsets[:, None] + 1j * offsets
+    push = fft.fft2((apart / (abs(apart) ** 2 + 0.25)).astype(np.complex64))
+
+    def repel(points: Array, mass: Floats) -> Array:
+        spacing = max(np.ptp(points.real), np.ptp(points.imag)) / (_GRID - 1.001)
+        x, across = np.divmod((points.real - points.real.min()) / spacing, 1)
+        y, up = np.divmod((points.imag - points.imag.min()) / spacing, 1)
+        # Each neuron is shared among the four corners of its cell, and feels all four.
+        corners = (x * _GRID + y).astype(np.int64) + np.array([[0], [1], [_GRID], [_GRID + 1]])
+        shares = np.array(
+            [(1 - across) * (1 - up), (1 - across) * up, across * (1 - up), across * up]
+        )
+        density = np.bincount(corners.ravel(), (shares * mass).ravel(), _GRID**2)
+        spectrum = fft.fft2(density.reshape(_GRID, _GRID).astype(np.float32), push.shape)
+        field = fft.ifft2(spectrum * push)[:_GRID, :_GRID].ravel()
+        return np.asarray((field[corners] * shares).sum(axis=0) / spacing)
+
+    return repel

@@ -1,0 +1,86 @@
+"""Open the dashboard."""
+
+import argparse
+import os
+import re
+import secrets
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+from pathlib import Path
+
+from gspviz.commands.locations import add_workspace_arguments
+from gspviz.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, default=8050, help="default: 8050; 0 takes a free one")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        help="the address to listen on (default: 127.0.0.1); any other needs the access token",
+    )
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="another name by which browsers reach this server; turns the access token on",
+    )
+    parser.add_argument(
+        "--data-dir", metavar="DIR", help="let the page open files under this folder"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    add_workspace_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from gspviz.components.guard import Access, is_loopback
+    from gspviz.components.server import listen, make_server, spool_uploads_in
+    from gspviz.compute.files import home_folder
+    from gspviz.compute.workspace import Workspace
+
+    data_dir = Path(arguments.data_dir).expanduser().resolve() if arguments.data_dir else None
+    if data_dir is not None and not data_dir.is_dir():
+        raise InputError(f"--data-dir {arguments.data_dir} is not a folder. Give one that exists.")
+    token = _token(is_shared=not is_loopback(arguments.host) or bool(arguments.allow_host))
+    names = {arguments.host, socket.gethostname(), *arguments.allow_host}
+    access = Access(token, frozenset(name.lower() for name in names))
+    home = home_folder(arguments.home)
+
+    with (
+        listen(arguments.host, arguments.port) as listener,
+        Workspace(
+            home, data_dir=data_dir, cache_limit=arguments.cache_size, scheduler=arguments.scheduler
+        ) as workspace,
+    ):
+        spool_uploads_in(home / "spool")
+        server = make_server(listener, workspace, access)
+        url = _url(arguments.host, listener.getsockname()[1], token)
+        print(
+            f"gspviz is at {url}\nLibrary: {home}\nPress Ctrl-C to stop.",
+            file=sys.stderr,
+            flush=True,
+        )
+        if not arguments.no_browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        server.run()
+
+
+def _token(is_shared: bool) -> str | None:
+    chosen = os.environ.get("GSPVIZ_TOKEN")
+    if chosen and not re.fullmatch(r"[\w.~-]{16,}", chosen, re.ASCII):
+        raise InputError(
+            "GSPVIZ_TOKEN must be 16 or more letters, digits, dots, dashes or underscores."
+        )
+    return chosen or (secrets.token_urlsafe(24) if is_shared else None)
+
+
+def _url(host: str, port: int, token: str | None) -> str:
+    name = socket.gethostname() if host in ("0.0.0.0", "::", "") else host
+    return f"http://{f'[{name}]' if ':' in name else name}:{port}/" + (
+        f"?token={token}" if token else ""
+    )

@@ -1,0 +1,46 @@
+"""Where gspviz keeps things, and how it writes them so that a crash leaves no half of a file."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from platformdirs import user_data_path
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def home_folder(chosen: str | Path | None = None) -> Path:
+    """`chosen`, else ``GSPVIZ_HOME``, else the user's data directory."""
+    folder = chosen or os.environ.get("GSPVIZ_HOME") or user_data_path("gspviz", appauthor=False)
+    return Path(folder).expanduser().resolve()
+
+
+@contextmanager
+def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """Write a file that takes `path`'s place only once it is whole, and on disk if `durable`."""
+    draft = path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
+    try:
+        with draft.open("wb") as file:
+            yield file
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def describe_os_error(error: OSError) -> str:
+    """A failed read or write, in words for the user."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return (
+            "The disk is full, so this could not be saved. Your recordings are safe. "
+            "Free some space, or clear the cache on the Library page, then try again."
+        )
+    return (
+        f"A file could not be read or written ({error.strerror or error}). Check, then try again."
+    )

@@ -1,0 +1,25 @@
+"""Ways to wait for a page and read its plots."""
+
+_SETTLED = """() => {
+  const cards = [...document.querySelectorAll('#page [data-panel]')];
+  return cards.length && cards.every(({dataset: card}) =>
+    ['failed', 'empty'].includes(card.state)
+    || (card.state === 'done' && (card.kind !== 'plot' || card.drawn)));
+}"""
+
+_TRACES = """(id) => document.querySelector(`#plot-${id} .js-plotly-plot`).data.map(
+  (trace) => ({name: trace.name, type: trace.type, points: (trace.x ?? trace.z ?? []).length}))"""
+
+
+def settle(page):
+    """Wait until no panel is working, and return each panel's state by id."""
+    page.wait_for_function(_SETTLED, polling=200)
+    cards = page.locator("#page [data-panel]")
+    return dict(
+        cards.evaluate_all("(all) => all.map(({dataset}) => [dataset.panel, dataset.state])")
+    )
+
+
+def traces(page, panel):
+    """The name, type and number of points of each trace that a plot shows."""
+    return page.evaluate(_TRACES, panel)
