@@ -60,7 +60,8 @@ def link(
 ) -> html.A:
     """A link within the dashboard. `key` lets it keep the keyboard's focus across a redraw."""
     data: dict[str, Any] = {"aria-current": "page"} if current else {}
-    return html.A(label, href=url, className=classes, **data, **({"data-key": key} if key else {}))
+    data |= {"data-key": key} if key else {}
+    return html.A(label, href=url, className=classes, **data)
 
 
 def script_button(label: Any, action: str, classes: str = "button", hint: str = "") -> html.Button:

@@ -63,7 +63,8 @@ def register_downloads(server: Flask, workspace: Workspace) -> None:
         view = View(workspace, params.pop("page", "/"), params)
         drawn, notes = panel.draw(view), describe_view(view)
         if panel.kind == "plot":
-            drawn, notes = figure_table(drawn), notes + (drawn.layout.meta or {}).get("notes", [])
+            notes += (drawn.layout.meta or {}).get("notes", [])
+            drawn = figure_table(drawn)
         if view.unfinished is not None:
             notes.append("Partial result: the job was still running")
         return attachment(table_csv(drawn, notes), name, ".csv")

@@ -45,14 +45,14 @@ def headline(model: Model, baselines: Sequence[Model] = ()) -> list[Any]:
 
 def _comparison(models: Sequence[Model]) -> html.Div:
     largest = max(model.information for model in models) or 1.0
-    headings = ["", "", "bits", "per neuron", ["of S", html.Sub("ind")]]
+    headings: list[Any] = ["", "", "bits", "per neuron", ["of S", html.Sub("ind")]]
     rows = [html.Tr([html.Th(heading) for heading in headings])]
     for model in models:
         bar = {
             "width": f"{model.information / largest:.1%}",
             "background": NETWORK_COLOURS[model.kind],
         }
-        cells = [
+        cells: list[Any] = [
             NETWORK_NAMES[model.kind],
             html.Div(style=bar, className="bar"),
             significant(model.information),

@@ -2,7 +2,6 @@
 
 import errno
 import logging
-import os
 import socket
 import tempfile
 from pathlib import Path
@@ -29,11 +28,7 @@ def listen(host: str, port: int) -> socket.socket:
                 f"Port {port} is in use, perhaps by another gspviz. Open that one, stop it, or "
                 f"choose another port with --port {port + 1}."
             ) from None
-        reason = (
-            os.strerror(error.errno)
-            if isinstance(error, OSError) and (error.errno or 0) > 0
-            else error
-        )
+        reason = getattr(error, "strerror", None) or error
         raise InputError(
             f"Cannot listen on {host}, port {port} ({reason}). Check --host and --port."
         ) from None

@@ -60,7 +60,6 @@ TEMPLATE = go.layout.Template(
         "hovermode": "closest",
         "legend": {
             "orientation": "h",
-            "xref": "container",
             "x": 0,
             "y": 1.01,
             "yanchor": "bottom",

@@ -71,7 +71,8 @@ def find_neuron(recording: Recording, text: str) -> int:
         if matches.any():
             return int(matches.argmax())
     raise InputError(
-        f"No neuron matches “{wanted}”. Give a name, or a number from 0 to {recording.n_neurons - 1}."
+        f"No neuron matches “{wanted}”. "
+        f"Give a name, or a number from 0 to {recording.n_neurons - 1}."
     )
 
 

@@ -33,11 +33,13 @@ class Counts(NamedTuple):
             raise InputError(f"Unknown pseudo-count {pseudocount!r}. Use 'paper' or 'uniform'.")
         single, pair = PSEUDOCOUNTS[pseudocount]
         singles = np.bitwise_count(bits).sum(axis=1, dtype=np.int64) + single
-        return cls(n_samples + 1.0, singles, np.require(bits, None, "CW"), pair, np.empty((0, 0)))
+        return cls(
+            n_samples + 1.0, singles, np.require(bits, None, ["C", "W"]), pair, np.empty((0, 0))
+        )
 
     @classmethod
     def from_moments(cls, means: Floats, second_moments: Floats) -> "Counts":
-        matrix = np.require(second_moments, np.float64, "CW")
+        matrix = np.require(second_moments, np.float64, ["C", "W"])
         return cls(1.0, np.array(means, np.float64), np.empty((0, 0), np.uint64), 0.0, matrix)
 
     def pairs(self, first: Ints, second: Ints) -> Floats:

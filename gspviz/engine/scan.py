@@ -22,7 +22,7 @@ class Waiting(NamedTuple):
 
     tiles: Array
     neuron: Ints
-    count: Floats  # float32, for screening
+    single: Floats  # float32, for screening
     hurdle: Floats  # float32, see `bounds.hurdle`
     best: Floats  # the largest drop on offer so far, in nats
     parents: Ints  # (tiles, 512, 2): the edge that offers it
@@ -33,7 +33,9 @@ class Waiting(NamedTuple):
         cls, counts: Counts, tiles: Array, neurons: Ints, best: Floats, parents: Ints
     ) -> "Waiting":
         def tiled(values: Array, padding: float, dtype: type) -> Array:
-            full = np.full((tile_count(len(neurons)) * TILE, *values.shape[1:]), padding, dtype)
+            full: Array = np.full(
+                (tile_count(len(neurons)) * TILE, *values.shape[1:]), padding, dtype
+            )
             full[: len(values)] = values
             return full.reshape(-1, TILE, *values.shape[1:])
 
@@ -123,7 +125,7 @@ def offer(
         rough = scratch.rough
         screen(
             states,
-            waiting.count[tile],
+            waiting.single[tile],
             rough[0],
             rough[row],
             hurdles,

@@ -64,7 +64,7 @@ def _scan_share(
 
 @routine
 def _attach_best(waiting: Waiting, growth: Growth, step: int) -> None:
-    tile = np.int64(0)
+    tile = 0
     for other in range(len(waiting.best)):
         if waiting.best[other, waiting.leader[other]] > waiting.best[tile, waiting.leader[tile]]:
             tile = other

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable
+from itertools import zip_longest
 
 import numpy as np
 
@@ -18,15 +19,16 @@ def as_text(text: str) -> str:
 
 
 def table_csv(table: Table, notes: Iterable[str] = ()) -> bytes:
-    """UTF-8 with a byte-order mark, which Excel needs. `notes` go first, as ``#`` comments."""
-    text = io.StringIO()
-    for note in notes:
-        # A separator in a comment would start a new cell, which could be a formula.
-        text.write("# " + " ".join(note.translate({44: " ", 59: " ", 34: "'"}).split()) + "\r\n")
-    writer = csv.writer(text)
-    writer.writerow(map(as_text, table.columns))
-    writer.writerows(zip(*map(_cells, table.columns.values()), strict=True))
-    return text.getvalue().encode("utf-8-sig")
+    """`notes` go in the first cell of a last column, "Source", where no reader trips on them."""
+    headings = [as_text(heading) for heading in table.columns]
+    columns = [_cells(column) for column in table.columns.values()]
+    if source := " | ".join(notes):
+        headings.append("Source")
+        columns.append([as_text(source)])
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([headings, *zip_longest(*columns, fillvalue="")])
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
 def _cells(column: Array) -> list[str]:
