@@ -1,6 +1,7 @@
 """An exactly solved maximum entropy model on a GSP network."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +37,7 @@ class Model:
         n_rows: the rows of the recording, fitted or not.
         n_samples: its samples, or None for a model of moments or parameters.
         ids: the recording's neuron names, one for each row, or None.
+        source: the input's hash and import choices, for exports.
     """
 
     h: Floats
@@ -48,6 +50,7 @@ class Model:
     n_samples: int | None = None
     pseudocount: str | None = None
     ids: Strings | None = None
+    source: Mapping[str, Any] = field(default_factory=dict)
     network: Network
     tables: Floats  # each neuron's joint distribution with its parents; see `decimation`
 
@@ -156,9 +159,9 @@ class Model:
     @cached_property
     def conditionals(self) -> Floats:
         """(N, 2, 2): P(x_i = 1 | first parent, second parent); an absent one has no effect."""
-        field, first, second = decimate(self.network, self.h, self.J)[0].T[:, :, None, None]
+        own, first, second = decimate(self.network, self.h, self.J)[0].T[:, :, None, None]
         state = np.arange(2)
-        return np.exp(-np.logaddexp(0.0, -(field + first * state[:, None] + second * state)))
+        return np.exp(-np.logaddexp(0.0, -(own + first * state[:, None] + second * state)))
 
     def second_moments(self) -> Floats:
         """The exact N × N matrix of ⟨x_i x_j⟩, with the means on its diagonal."""
