@@ -89,7 +89,7 @@ def heading_of(head: Sequence[Row], reading: Reading, *, needs_numbers: bool) ->
     while first and _is_data(counts[used[first - 1]], head[used[first - 1]], text, words):
         first -= 1
     above, below = [head[at] for at in used[:first]], [head[at] for at in used[first:]]
-    headers = _header_rows(above, width)
+    headers = _header_rows(above, width, 0 in text or _counts_up(below))
     if not headers and first == 0 and used[0]:
         headers = _commented_header(head[used[0] - 1], width)
     inline = not headers and len(below) > 1 and _is_header(below[0], below[1:], width, text)
@@ -129,11 +129,15 @@ def _fitted(row: Row, width: int) -> Row:
     return cells + [""] * (width - len(cells))
 
 
-def _header_rows(above: list[Row], width: int) -> list[Row]:
+def _counts_up(rows: list[Row]) -> bool:
+    return [cleaned(row[0]) for row in rows[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+
+
+def _header_rows(above: list[Row], width: int, has_row_names: bool) -> list[Row]:
     headers: list[Row] = []
     for row in reversed(above):
         filled = filled_width(row)
-        if filled == len(row) == width - 1 > 1 and not headers:
+        if has_row_names and filled == len(row) == width - 1 > 1 and not headers:
             row = ["", *row]  # R leaves out the cell above its row names
         elif filled < width or (filled > width and headers):
             if not headers and width > 2 and filled == 1 and len(row) >= width:

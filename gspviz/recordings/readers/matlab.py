@@ -11,10 +11,10 @@ import numpy as np
 from scipy.io import loadmat, whosmat
 from scipy.sparse import issparse
 
-from gspviz.errors import InputError
 from gspviz.recordings import limits
 from gspviz.recordings.choices import Reading
 from gspviz.recordings.contents import Contents, Variable
+from gspviz.recordings.readers.matlab_elements import check_variable, variable_offsets
 from gspviz.recordings.readers.sparse import sparse_variable
 from gspviz.recordings.readers.workspace import Workspace
 
@@ -30,10 +30,9 @@ def variables(path: Path, reading: Reading) -> dict[str, Variable]:
 
 
 def _workspace(path: Path) -> Workspace:
-    _check_length(path)
-    workspace = Workspace()
-    for name, shape, kind in whosmat(path, appendmat=False):
-        load: Callable[[], Any] = cache(partial(_load, path, name, shape, kind))
+    workspace, offsets = Workspace(), variable_offsets(path)
+    for offset, (name, shape, kind) in zip(offsets, whosmat(path, appendmat=False), strict=True):
+        load: Callable[[], Any] = cache(partial(_load, path, offset, name, shape, kind))
         if name.startswith("__"):
             continue
         if kind == "sparse":
@@ -45,22 +44,12 @@ def _workspace(path: Path) -> Workspace:
     return workspace
 
 
-def _check_length(path: Path) -> None:
-    """Each variable states its length. Without this, a cut file would just seem to hold less."""
-    at, size = 128, path.stat().st_size
-    with path.open("rb") as stream:
-        big_endian = stream.read(128).endswith(b"MI")
-        while at < size and any(tag := stream.read(8)):
-            at = stream.seek(at + 8 + int.from_bytes(tag[4:], "big" if big_endian else "little"))
-    if at > size or size == 128:
-        raise InputError("The file is cut short. Save or copy it again.")
-
-
-def _load(path: Path, name: str, shape: tuple[int, ...], kind: str) -> Any:
+def _load(path: Path, offset: int, name: str, shape: tuple[int, ...], kind: str) -> Any:
     if kind in ("struct", "cell"):
         limits.check_whole(name, 256 * math.prod(shape))
     elif kind not in ("sparse", "logical"):
         limits.check_whole(name, math.prod(shape))
+    check_variable(path, offset)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         value = loadmat(path, appendmat=False, variable_names=[name])[name]

@@ -5,6 +5,7 @@ import tempfile
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import chain, islice
+from operator import itemgetter
 
 import numpy as np
 import pyarrow as pa
@@ -17,9 +18,9 @@ from gspviz.recordings.matrix import Matrix
 from gspviz.recordings.readers.cells import Converter, NotANumber, cleaned, decimal_of
 from gspviz.recordings.readers.heading import Row, filled_width, heading_of, is_ignored
 
-_BATCH_CELLS = 1 << 17
+_BATCH_ROWS, _BATCH_CELLS = 1 << 11, 1 << 17
 _HEAD_ROWS, _HEAD_CELLS = 200, 1 << 20
-_ODD_STARTS = "#%/ \u00a0\ufeff"  # an empty cell is "in" this too
+_ODD_START = re.compile(r"\n[#%/\s]")
 _SUMMARIES = {
     spelt(word)
     for word in ("total", "totals", "grand total", "sum", "mean", "average", "sd", "stdev")
@@ -57,13 +58,10 @@ class Table:
 
     def _fill(self, rows: Iterator[Row], row_number: int) -> None:
         width = self.width
-        while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):
+        while batch := list(islice(rows, max(1, min(_BATCH_ROWS, _BATCH_CELLS // width)))):
             numbers: range | list[int] = range(row_number, row_number + len(batch))
             row_number += len(batch)
-            if self._last_note or any(
-                len(row) != width or row[0][:1] in _ODD_STARTS or row[0] in _SUMMARIES
-                for row in batch
-            ):
+            if self._last_note or not _is_regular(batch, width):
                 tidied = [self._tidied(row, n) for row, n in zip(batch, numbers, strict=True)]
                 numbers = [n for row, n in zip(tidied, numbers, strict=True) if row]
                 batch = [row for row in tidied if row]
@@ -163,6 +161,14 @@ class Table:
 
     def title(self, column: int) -> str:
         return (self.names[column] if self.names else "") or f"column {column + 1}"
+
+
+def _is_regular(batch: list[Row], width: int) -> bool:
+    """Whether no row can be ragged, empty, a comment or a summary."""
+    if set(map(len, batch)) != {width}:
+        return False
+    firsts = list(map(itemgetter(0), batch))
+    return _SUMMARIES.isdisjoint(firsts) and not _ODD_START.search("\n".join(["", *firsts, ""]))
 
 
 def first_rows(rows: Iterator[Row]) -> list[Row]:

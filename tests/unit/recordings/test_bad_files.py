@@ -197,3 +197,12 @@ def test_sparse_indices_outside_the_matrix_are_refused(tmp_path):
     np.savez(tmp_path / "x.npz", format="csr", shape=(2, 5), **parts)
     with pytest.raises(InputError, match="damaged"):
         gspviz.load(tmp_path / "x.npz")
+
+
+def test_a_mat_file_with_a_bad_type_code_is_refused_before_scipy_crashes_on_it(tmp_path):
+    savemat(tmp_path / "x.mat", {"X": traces()})
+    data = bytearray((tmp_path / "x.mat").read_bytes())
+    data[data.index(traces().T.tobytes()) - 8] = 200
+    (tmp_path / "x.mat").write_bytes(data)
+    with pytest.raises(InputError, match="damaged"):
+        gspviz.load(tmp_path / "x.mat")

@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import gspviz
@@ -85,6 +85,7 @@ def test_a_damaged_table_is_read_or_explained(path, table, edits):
     for where, length, replacement in edits:
         at = int(where * len(data))
         data[at : at + length] = replacement
+    assume(not data.startswith((b"PK", b"\x1f\x8b", b"\x93", b"\x89", b"\xd0")))  # still text
     path.write_bytes(data)
     assert_read_or_explained(path)
 
