@@ -21,7 +21,7 @@ from gspviz.errors import InputError
 from gspviz.recordings.recording import as_recording
 from gspviz.repeats import repeat, repeating
 
-_TRAINING_BLOCKS = (2, 4, 8, 16)  # the last is all that a fold of `cross_validate` trains on
+TRAINING_BLOCKS = (2, 4, 8, 16)  # the last is all that a fold of `cross_validate` trains on
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,7 +76,7 @@ def learning_curve(
     networks = {network_name(network): network, "tree": "tree"}
     splits = [
         Split(sorted(train[:size]), test, networks, pseudocount, seed)
-        for size in _TRAINING_BLOCKS
+        for size in TRAINING_BLOCKS
         for train, test in folds
     ]
     lengths = [sum(stop - start for start, stop in split.train) for split in splits]
@@ -89,7 +89,7 @@ def learning_curve(
                 samples=_by_point(lengths[: len(done)]).mean(axis=1),
                 scores={key: _by_point([s.held_out[key] for s in done]) for key in networks},
                 training={key: _by_point([s.training[key] for s in done]) for key in networks},
-                n_points=len(_TRAINING_BLOCKS),
+                n_points=len(TRAINING_BLOCKS),
             )
             progress.report(f"Refit {len(done)} of {len(splits)}", len(done) / len(splits), result)
     return result

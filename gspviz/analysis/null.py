@@ -16,7 +16,7 @@ from gspviz.fitting import fit
 from gspviz.recordings.recording import Recording, as_recording
 from gspviz.repeats import repeat, repeating
 
-_SHIFTS = (99, 19, 9, 4)
+SHIFTS = (99, 19, 9, 4)
 _CONFIDENCE = 0.999
 # To first order a seam costs memory / T of a neuron's chance information. The estimate of the
 # memory falls short when it nears the recording's length, and this factor covers that.
@@ -107,7 +107,11 @@ def shift_null(
         seed: for the shifts and for the random network.
     """
     recording = as_recording(recording_or_array)
-    shifts = affordable(recording, _SHIFTS) if shifts is None else shifts
+    shifts = (
+        affordable(len(recording.varying), recording.n_samples, SHIFTS)
+        if shifts is None
+        else shifts
+    )
     require_count("shifts", shifts, 2)
     require_count("seed", seed, 0)
     copies = [_Copy(number, network, pseudocount, seed) for number in (None, *range(shifts))]

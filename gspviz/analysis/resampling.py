@@ -63,13 +63,13 @@ def splice_bits(bits: Bits, spans: Sequence[Span]) -> Bits:
     return joined
 
 
-def affordable(recording: Recording, choices: tuple[int, int, int, int]) -> int:
+def affordable(n_neurons: int, n_samples: int, choices: tuple[int, int, int, int]) -> int:
     """How many refits to run: the first choice for a small recording, the last for a huge one.
 
     It depends on the size alone, so the result is the same on every machine.
     """
     # A search costs N² pair counts, and these grow dearer past a few thousand samples.
-    size = len(recording.varying) * max(recording.n_samples / 5000, 1.0) ** 0.5
+    size = n_neurons * max(n_samples / 5000, 1.0) ** 0.5
     return choices[int(np.searchsorted([500, 4000, 30_000], size))]
 
 

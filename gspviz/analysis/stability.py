@@ -15,7 +15,7 @@ from gspviz.fitting import fit
 from gspviz.recordings.recording import Recording, as_recording
 from gspviz.repeats import repeat, repeating
 
-_RUNS = (100, 50, 20, 10)
+RUNS = (100, 50, 20, 10)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,7 +74,7 @@ def edge_stability(
         )
     if len(model.neurons) < recording.n_neurons:
         recording = recording.select(neurons=model.neurons)
-    runs = affordable(recording, _RUNS) if runs is None else runs
+    runs = affordable(len(recording.varying), recording.n_samples, RUNS) if runs is None else runs
     for name, value, least in (("runs", runs, 1), ("blocks", blocks, 2), ("seed", seed, 0)):
         require_count(name, value, least)
 

@@ -68,7 +68,7 @@ def verdict(validation: CrossValidation, null: ShiftNull) -> Verdict:
         return Verdict(
             finding="loops", sentence=f"The fit {beats}, and its loops beat the tree: {scores}."
         )
-    close = ", a difference within the error of the folds" if own.mean() > tree.mean() else ""
+    close = ", within error" if own.mean() > tree.mean() else ""
     return Verdict(
         finding="tree",
         sentence=f"The fit {beats}, but loops do not beat the tree here: {scores}{close}.",
@@ -92,21 +92,14 @@ def outlook(curve: LearningCurve) -> str:
     return f"The folds disagree on whether a longer recording would help: {change}."
 
 
-def cautions(validation: CrossValidation, null: ShiftNull) -> list[str]:
-    """What about this recording weakens its held-out figures."""
-    found = []
-    if null.memory > _LONG_MEMORY * validation.block_length:
-        found.append(
-            f"Activity persists for about {null.memory:,.0f} samples and a block holds "
-            f"{validation.block_length:,}, so held-out blocks resemble their neighbours and "
-            "held-out information may be too high. The null allows for this."
-        )
-    if most := int(validation.set_aside.max()):
-        found.append(
-            f"In one fold, {most:,} of {validation.n_neurons:,} neurons changed state only in "
-            "the held-out blocks. Such a neuron counts as independent in that fold."
-        )
-    return found
+def caution(validation: CrossValidation, null: ShiftNull) -> str | None:
+    """A warning if the neurons are too slow for held-out blocks of this length."""
+    if null.memory <= _LONG_MEMORY * validation.block_length:
+        return None
+    return (
+        f"Held-out figures may be too high: activity persists for about {null.memory:,.0f} "
+        f"samples, so blocks of {validation.block_length:,} resemble their neighbours."
+    )
 
 
 def bits(value: float, digits: int = 3) -> str:

@@ -41,8 +41,5 @@ def test_blocks_cover_every_sample_once_in_near_equal_lengths(n_samples, n_block
 
 
 def test_larger_recordings_get_fewer_refits():
-    chosen = [
-        affordable(Recording.from_array(np.tile([True, False], (n, 1))), (4, 3, 2, 1))
-        for n in (100, 2000, 11_000, 100_000)
-    ]
-    assert chosen == [4, 3, 2, 1]
+    sizes = (100, 5000), (100, 1_000_000), (11_000, 5000), (100_000, 5000)
+    assert [affordable(*size, (4, 3, 2, 1)) for size in sizes] == [4, 3, 2, 1]

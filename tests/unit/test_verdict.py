@@ -10,7 +10,7 @@ from gspviz.analysis.held_out import cross_validate
 from gspviz.analysis.learning_curve import learning_curve
 from gspviz.analysis.null import shift_null
 from gspviz.analysis.stability import edge_stability
-from gspviz.analysis.verdict import bits, cautions, outlook, verdict
+from gspviz.analysis.verdict import bits, caution, outlook, verdict
 from gspviz.repeats import is_repeating, spreading
 from tests.enumeration import GRAPHS, correlated_activity
 from tests.independent import calcium_like, switching
@@ -43,13 +43,13 @@ def test_the_null_overrules_held_out_blocks_that_slow_neurons_have_fooled():
     validation, null = cross_validate(x), shift_null(x, shifts=19)
     assert validation.held_out > 1
     assert verdict(validation, null).finding == "chance"
-    assert "may be too high" in cautions(validation, null)[0]
+    assert "may be too high" in caution(validation, null)
 
 
 def test_planted_loops_beat_the_tree():
     x = planted("2-tree", 10_000)
     assert "its loops beat the tree" in judge(x).sentence
-    assert cautions(cross_validate(x), shift_null(x, shifts=2)) == []
+    assert caution(cross_validate(x), shift_null(x, shifts=2)) is None
 
 
 def test_loops_do_not_beat_a_planted_tree():

@@ -1,0 +1,99 @@
+import json
+
+import numpy as np
+import pytest
+
+import gspviz
+from gspviz import progress
+from gspviz.analysis.learning_curve import learning_curve
+from gspviz.analysis.stability import edge_stability
+from gspviz.analysis.verdict import verdict
+from gspviz.components.figures import validation as figures
+from gspviz.components.figures.numbers import figure_table
+from gspviz.components.pages import validation
+from gspviz.components.view import View, Waiting
+from gspviz.compute.workspace import Workspace
+from tests.enumeration import correlated_activity
+from tests.serving import wait_until
+
+ACTIVITY = correlated_activity(10, 600)
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    with Workspace(tmp_path, warm=False) as opened:
+        yield opened
+
+
+def view_of(workspace, activity, action="", **params):
+    entry = workspace.library.add(gspviz.Recording.from_array(activity))
+    return View(workspace, "/validation", {"rec": entry.id, **params}, action)
+
+
+def state(panel, view):
+    try:
+        panel.draw(view)
+    except Waiting as waiting:
+        return waiting.status.state
+    return "drawn"
+
+
+def test_other_pages_learn_the_results_only_once_they_exist_and_start_nothing(workspace):
+    view = view_of(workspace, ACTIVITY)
+    assert validation.known_verdict(view) is validation.known_stability(view) is None
+    assert not workspace.jobs.busy
+
+    wait_until(lambda: state(validation.NETWORK, view) == "drawn")
+    expected = verdict(gspviz.cross_validate(ACTIVITY), gspviz.shift_null(ACTIVITY))
+    assert validation.known_verdict(view) == expected.sentence
+    share = edge_stability(ACTIVITY, gspviz.fit(ACTIVITY)).share
+    assert np.array_equal(validation.known_stability(view), share)
+    for change in ({"network": "tree"}, {"pseudocount": "uniform"}):
+        other = View(workspace, "/overview", view.params | change)
+        assert validation.known_verdict(other) is validation.known_stability(other) is None
+
+
+def test_long_checks_wait_to_be_started_and_one_button_starts_or_cancels_a_verdict(workspace):
+    view = view_of(workspace, np.tile([True, False], (200_000, 10)))
+    assert {state(panel, view) for panel in validation.PAGE.panels} == {"absent"}
+    assert not workspace.jobs.busy
+
+    def after(action):
+        state(validation.VERDICT, View(workspace, view.path, view.params, action))
+        return lambda: {state(panel, view) for panel in (validation.HELD_OUT, validation.NULL)}
+
+    assert after("start")() <= {"queued", "running"}
+    states = after("cancel")
+    wait_until(lambda: states() == {"failed"})
+    assert state(validation.LEARNING, view) == "absent"
+
+
+@pytest.mark.parametrize("activity", [ACTIVITY, np.eye(2, 20)], ids=["ordinary", "barely active"])
+@pytest.mark.parametrize(
+    ("analyse", "draw"),
+    [
+        (gspviz.cross_validate, figures.held_out),
+        (lambda x: gspviz.shift_null(x, shifts=3), figures.shifted_null),
+        (learning_curve, figures.learning_curve),
+        (
+            lambda x: edge_stability(x, gspviz.fit(x), runs=3),
+            lambda r: figures.stability(r, "tree"),
+        ),
+    ],
+    ids=["held out", "null", "learning curve", "stability"],
+)
+def test_every_partial_result_draws_and_exports_finite_numbers(activity, analyse, draw):
+    partials = []
+    with progress.listening(lambda stage, fraction, partial: partials.append(partial)):
+        analyse(activity)
+    drawn = [draw(partial) for partial in partials if partial is not None]
+    assert len(drawn) >= 3
+    for figure in drawn:
+        cells = [list(column) for column in figure_table(figure).columns.values()]
+        assert json.dumps(cells, allow_nan=False) and cells[0]
+
+
+def test_the_stability_curve_counts_the_edges_that_each_filter_keeps():
+    result = edge_stability(ACTIVITY, gspviz.fit(ACTIVITY), runs=10)
+    curve = figures.stability(result, "greedy").data[0]
+    assert list(curve.y) == pytest.approx([100 * np.mean(result.returns >= k) for k in range(11)])
