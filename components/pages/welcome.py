@@ -1,5 +1,6 @@
 """The first page: add a recording, or try the demo."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -7,7 +8,8 @@ from dash import html
 from gspviz.components import controls
 from gspviz.components.page import Page
 from gspviz.components.panel import Panel
-from gspviz.components.view import View
+from gspviz.components.view import View, Waiting
+from gspviz.compute import example
 from gspviz.compute.calls import call
 from gspviz.compute.files import describe_os_error
 from gspviz.errors import InputError
@@ -23,7 +25,28 @@ def _open_demo(view: View) -> str:
     return "Opening the demo…"
 
 
+def _open_example(view: View) -> str:
+    wanted = [call(example.download, each, example.source()) for each in example.V1_PAIR]
+    try:
+        recordings = view.need_all(*wanted)
+    except Waiting as waiting:
+        if (failure := waiting.status.failure) is not None:  # the connection may be back by now
+            waiting.status = replace(waiting.status, failure=replace(failure, retry=True))
+        raise
+    library = view.workspace.library
+    try:
+        entries = [library.add(recording) for recording in recordings]
+        for entry, each in zip(entries, example.V1_PAIR, strict=True):
+            if not entry.population:
+                library.update(entry.id, population="Mouse V1", condition=each.condition)
+    except OSError as error:
+        raise InputError(describe_os_error(error)) from error
+    controls.navigate(f"/overview?rec={entries[0].id}", replace=True)
+    return "Opening the example…"
+
+
 DEMO = Panel("demo", "", "", _open_demo, kind="text")
+EXAMPLE = Panel("example", "Mouse V1", f"{example.CREDIT}.", _open_example, kind="text")
 
 
 def _choice(title: str, text: str, action: Any) -> html.Div:
@@ -33,14 +56,25 @@ def _choice(title: str, text: str, action: Any) -> html.Div:
 def _layout(view: View) -> list[Any]:
     if view.flag("demo"):
         return [DEMO.card(view)]
+    if view.flag("example"):
+        return [EXAMPLE.card(view), controls.link("Back", "/")]
     choices = [
         _choice(
             "Try the demo",
             "1,500 simulated neurons with positions, under a stimulus and at rest. "
             "Nothing to download.",
             controls.link("Open the simulated demo", "/?demo=1", "button primary"),
-        )
+        ),
+        _choice(
+            "Try real data",
+            f"11,445 neurons of mouse V1, seeing natural images and at rest. {example.CREDIT}.",
+            controls.link("Download the V1 pair (7 MB)", "/?example=1", "button"),
+        ),
     ]
+    if (folder := view.workspace.data_dir) is not None:
+        browse = controls.link("Browse the data folder", "/browse", "button")
+        text = f"Open the files under “{folder.name}” where they lie, with no upload."
+        choices.append(_choice("Your data folder", text, browse))
     return [
         html.Div(
             [
@@ -68,5 +102,5 @@ PAGE = Page(
     question="gspviz finds the minimax entropy network with loops, solves it exactly, "
     "and shows how much of it is real.",
     layout=_layout,
-    panels=(DEMO,),
+    panels=(DEMO, EXAMPLE),
 )

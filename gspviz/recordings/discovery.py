@@ -140,6 +140,15 @@ def name_of(path: Path) -> str:
     return path.name or "recording"
 
 
+def distinct_names(paths: list[Path]) -> list[str]:
+    """Each recording's name, or where those clash, its path from the folder that they share."""
+    names = list(map(name_of, paths))
+    if len(set(names)) == len(names):
+        return names
+    shared = os.path.commonpath(paths)
+    return [path.relative_to(shared).as_posix() for path in paths]
+
+
 def natural_order(path: Path | str) -> list[str]:
     """Sorts cell2 before cell10."""
     return [

@@ -4,6 +4,7 @@ A reader is a module of `readers` with ``read(path, reading) -> Contents``. Thos
 as a second file also have ``variables(path, reading)``. They load on first use.
 """
 
+import errno
 import hashlib
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,6 +36,10 @@ _REFUSED = {
 
 class SavedModel(InputError):
     """The file is a model that gspviz exported, not activity."""
+
+
+class Hindered(InputError):
+    """The file may be sound, but memory, disk space or permission was lacking."""
 
 
 def reader_of(path: Path) -> str:
@@ -111,10 +116,10 @@ def naming(path: Path) -> Iterator[None]:
     except InputError as error:
         raise type(error)(f"{path.name}: {error}") from error.__cause__
     except MemoryError as error:
-        raise InputError(f"{path.name}: There is not enough memory to read it.") from error
+        raise Hindered(f"{path.name}: There is not enough memory to read it.") from error
     except Exception as error:  # each parser has its own ways to fail on a damaged file
-        if isinstance(error, OSError) and error.errno in (13, 28):
-            raise InputError(f"{path.name}: {error.strerror}.") from error
+        if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.ENOSPC):
+            raise Hindered(f"{path.name}: {error.strerror}.") from error
         detail = " ".join(str(error).replace(str(path), path.name).split())[:120]
         raise InputError(
             f"{path.name}: The file is damaged or cut short ({detail or type(error).__name__}). "

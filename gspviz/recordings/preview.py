@@ -12,6 +12,7 @@ from gspviz.errors import InputError
 from gspviz.recordings import loading
 from gspviz.recordings.binarizing import Trace
 from gspviz.recordings.choices import Choice, Reading
+from gspviz.recordings.formats import Hindered, SavedModel
 from gspviz.recordings.options import OPTIONS, checked
 from gspviz.recordings.recording import Recording
 
@@ -40,6 +41,7 @@ class Preview:
     warnings: tuple[str, ...]
     raster: Raster | None = None
     traces: tuple[Trace, ...] = ()
+    is_saved_model: bool = False
 
 
 def preview(path: str | os.PathLike[str], **options: Any) -> Preview:
@@ -48,8 +50,11 @@ def preview(path: str | os.PathLike[str], **options: Any) -> Preview:
     try:
         reading = Reading(checked(options))
         recording, traces = loading.read(Path(path), reading)
+    except Hindered:
+        raise
     except InputError as error:
-        return Preview(None, str(error), _choices(reading), tuple(reading.warnings))
+        so_far = _choices(reading), tuple(reading.warnings)
+        return Preview(None, str(error), *so_far, is_saved_model=isinstance(error, SavedModel))
     warnings = tuple(reading.warnings)
     return Preview(recording, None, _choices(reading), warnings, _raster(recording), traces)
 

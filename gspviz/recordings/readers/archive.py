@@ -1,5 +1,6 @@
 """Zip and gzip files, unpacked to a temporary folder within the limits."""
 
+import errno
 import gzip
 import shutil
 import stat
@@ -72,4 +73,4 @@ def _copy(source: IO[bytes] | gzip.GzipFile, target: Path, size: int | None) -> 
 
 def _check_room(folder: Path, n_bytes: int) -> None:
     if shutil.disk_usage(folder).free < n_bytes + _SPARE_BYTES:
-        raise InputError("The disk is too full to unpack it. Free some space and try again.")
+        raise OSError(errno.ENOSPC, "The disk is too full to unpack it")

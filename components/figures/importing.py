@@ -1,0 +1,95 @@
+"""The import preview's plots: a raster, and traces against their thresholds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gspviz.arrays import Array
+from gspviz.components.figures import style
+from gspviz.recordings.binarizing import Trace
+from gspviz.recordings.preview import Raster
+from gspviz.recordings.recording import Recording
+
+
+def raster(shown: Raster, recording: Recording) -> go.Figure:
+    n_rows, n_samples = shown.active.shape
+    rows, samples = np.nonzero(shown.active)
+    clock, title = _clock(recording, n_samples)
+    figure = style.new_figure(title, "Neuron (row)", margin_t=8, showlegend=False)
+    figure.add_scattergl(
+        x=clock[samples],
+        y=shown.rows[rows],
+        mode="markers",
+        name="Active",
+        marker={"color": style.BLUE, "symbol": "square", "size": 2 if n_rows > 40 else 4},
+        hovertemplate="neuron %{y} at %{x:.6~g}<extra></extra>",
+    )
+    room = 0.5 + 0.01 * recording.n_neurons
+    figure.update_xaxes(range=style.padded_range(clock, margin=0.005), showgrid=False)
+    figure.update_yaxes(
+        range=[recording.n_neurons - 1 + room, -room],
+        showgrid=False,
+        tickformat=",d",
+        dtick=1 if n_rows < 12 else None,
+    )
+    if (n_rows, n_samples) != (recording.n_neurons, recording.n_samples):
+        style.add_note(
+            figure,
+            f"showing {n_rows:,} of {recording.n_neurons:,} neurons, "
+            f"and the first {n_samples:,} of {recording.n_samples:,} samples",
+        )
+    return figure
+
+
+def traces(shown: Sequence[Trace], recording: Recording) -> go.Figure:
+    n_samples = len(shown[0].values)
+    clock, title = _clock(recording, n_samples)
+    figure = style.new_figure(title, xaxis_anchor=f"y{len(shown)}", xaxis_showgrid=False)
+    for place, trace in enumerate(shown):
+        axis = str(place + 1) if place else ""
+        name = style.plain(trace.row if recording.ids is None else recording.ids[trace.row])
+        figure.layout[f"yaxis{axis}"] = {
+            "domain": [1 - (place + 0.88) / len(shown), 1 - place / len(shown)],
+            "title": {"text": f"Neuron {name}"[:40] if name.isdigit() else name, "font_size": 11},
+            "nticks": 3,
+            "fixedrange": True,
+        }
+        active = trace.values > trace.threshold
+        for label, x, y, look in (
+            ("Trace", clock, trace.values, {"line": {"color": style.DATA, "width": 1}}),
+            (
+                "Threshold",
+                clock[[0, -1]],
+                np.full(2, trace.threshold),
+                {"line": {"color": style.VERMILION, "width": 1, "dash": "dash"}},
+            ),
+            (
+                "Active",
+                clock[active],
+                trace.values[active],
+                {"marker": {"color": style.BLUE, "size": 3.5}},
+            ),
+        ):
+            figure.add_scatter(
+                x=x,
+                y=y,
+                yaxis=f"y{axis}",
+                mode="markers" if "marker" in look else "lines",
+                name=f"{label}, neuron {name}" if place else label,
+                legendgroup=label,
+                showlegend=not place,
+                hovertemplate=f"{label}: %{{y:.4~g}}<extra></extra>",
+                **look,
+            )
+    return style.add_note(
+        figure,
+        f"showing {len(shown)} of {recording.n_neurons:,} neurons, and the first "
+        f"{n_samples:,} of {recording.n_samples:,} samples, in the file's own units",
+    )
+
+
+def _clock(recording: Recording, n_samples: int) -> tuple[Array, str]:
+    if recording.times is None:
+        return np.arange(n_samples), "Sample"
+    return recording.times[:n_samples], "Time (s)"

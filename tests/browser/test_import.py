@@ -1,0 +1,120 @@
+"""Getting files in, in a real browser."""
+
+import base64
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from gspviz.compute.library import Library
+from tests.browser.looking import settle, traces
+from tests.recording_files import saved, states, write_kilosort, write_rows
+from tests.recording_files import traces as simulated_traces
+from tests.serving import Server
+
+PLOTS = ("entropy-drops", "network", "coupling-information", "synergy-frustration")
+
+DROP = """([name, content]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))], name));
+  const drop = new DragEvent('drop', {dataTransfer, bubbles: true, cancelable: true});
+  document.querySelector('#sidebar').dispatchEvent(drop);
+}"""
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    data = tmp_path_factory.mktemp("data")
+    (data / "mouse 1").mkdir()
+    saved(data / "mouse 1" / "day #1.npy", states(9))
+    with Server(tmp_path_factory.mktemp("home"), "--data-dir", data) as running:
+        yield running
+
+
+def stored(server):
+    return {entry.name: entry for entry in Library(server.home / "library").entries()}
+
+
+def upload(page, files):
+    page.goto("/")
+    page.get_by_role("button", name="Choose files").wait_for()
+    page.locator("input[type=file]").set_input_files(files)
+
+
+def tile(page, label):
+    return page.locator(f".tile:has(> .label:text-is('{label}')) .value")
+
+
+def choose(page, button, files):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name=button).click()
+    chooser.value.set_files(files)
+
+
+def test_v1_goes_from_upload_to_four_drawn_plots(page, real_data):
+    upload(page, real_data / "v1_responding.mat")
+    expect(tile(page, "Neurons")).to_have_text("11,445")
+    page.get_by_role("button", name="Fit").click()
+    expect(page.locator("[data-panel=summary]")).to_contain_text("238.3 bits")
+    assert set(settle(page).values()) == {"done"}
+    for plot in PLOTS:
+        assert sum(trace["points"] for trace in traces(page, plot)) > 1000
+
+
+def test_choices_made_in_the_preview_are_kept_with_the_recording(page, server, tmp_path):
+    upload(page, saved(tmp_path / "calcium.npy", simulated_traces(40, 100)))
+    expect(tile(page, "Neurons")).to_have_text("40")
+    settle(page)
+    assert "Threshold" in [trace["name"] for trace in traces(page, "import-traces")]
+    page.get_by_role("link", name="Flip").click()
+    expect(tile(page, "Neurons")).to_have_text("100")
+    page.get_by_label("Threshold (SD)").fill("1.5")
+    page.keyboard.press("Enter")
+    expect(page.locator(".import-choice", has_text="Threshold")).to_contain_text("as you asked")
+    choose(page, "Add a positions file", write_rows(tmp_path / "xy.csv", simulated_traces(100, 2)))
+    expect(page.locator("#page")).to_contain_text("with positions")
+    page.get_by_role("button", name="Fit").click()
+    page.wait_for_url("**/overview?rec=*")
+    entry = stored(server)["calcium"]
+    assert (entry.n_neurons, entry.dimensions) == (100, 2)
+    assert entry.provenance["choices"]["threshold"] == 1.5
+
+
+def test_a_folder_that_lacks_its_sample_rate_asks_for_it(page, tmp_path):
+    page.goto("/")
+    choose(page, "Choose a folder", write_kilosort(tmp_path / "probe", params=None))
+    expect(page.get_by_role("alert")).to_contain_text("sample rate")
+    page.get_by_label("Sample rate (Hz)").fill("1000")
+    page.keyboard.press("Enter")
+    expect(tile(page, "Samples")).to_have_text("4")
+    assert page.locator("input[type=file]").count() == 1
+
+
+def test_a_bad_file_dropped_anywhere_is_explained_and_adds_nothing(page, server):
+    before = stored(server)
+    page.goto("/")
+    page.get_by_role("button", name="Choose files").wait_for()
+    content = base64.b64encode(b"0,1,0\n1,0,0\n0,<b>x</b>,1\n0,0,1\n1,1,0\n").decode()
+    page.evaluate(DROP, ["cells.csv", content])
+    expect(page.get_by_role("alert")).to_contain_text("Row 3, column 2 holds '<b>x</b>'")
+    expect(page.get_by_role("button", name="Fit")).to_have_count(0)
+    assert stored(server) == before
+
+
+def test_several_recordings_are_added_at_once(page, server, tmp_path):
+    upload(page, [saved(tmp_path / f"day{n}.npy", states(seed=n)) for n in (1, 2, 3)])
+    page.get_by_role("button", name="Add all 3").click()
+    page.wait_for_url("**/overview?rec=*")
+    assert {"day1", "day2", "day3"} <= set(stored(server))
+
+
+def test_a_file_of_several_pieces_arrives_whole(page, tmp_path):
+    upload(page, saved(tmp_path / "long.npy", np.tile(states(50, 1000), 800)))
+    expect(tile(page, "Samples")).to_have_text("800,000")
+
+
+def test_the_data_folder_opens_files_without_an_upload(page):
+    page.goto("/")
+    for link in ("Browse the data folder", "mouse 1/", "day #1.npy"):
+        page.get_by_role("link", name=link).click()
+    expect(tile(page, "Neurons")).to_have_text("9")
