@@ -24,8 +24,8 @@
     axes.forEach((axis, at) => (trace[axis] = Float32Array.from(located, (point) => point[at])));
   }
 
-  function edgeGroups(rows, colours, stability) {
-    if (mark("colour") === "stability" && stability >= 0) {
+  function edgeGroups(rows, { colours, colour }, stability) {
+    if ((mark("colour") || colour) === "stability" && stability >= 0) {
       const band = (row) => STABILITY.findIndex(([least]) => row[stability] >= least - 1e-6);
       const name = (least) => (least ? `≥ ${100 * least}%` : "< 20%");
       return STABILITY.map(([least, colour], at) => [name(least), colour, rows.filter((row) => band(row) === at)]).reverse();
@@ -98,7 +98,7 @@
     };
     const isSelecting = gspviz.selection.items().length > 0;
     const [width, opacity] = rows.length < 500 ? [1.5, 0.8] : rows.length < 6000 ? [1, 0.6] : [0.7, 0.45];
-    const traces = edgeGroups(rows, layout.meta.network.colours, stability)
+    const traces = edgeGroups(rows, layout.meta.network, stability)
       .filter(([, , some]) => some.length)
       .map(([name, color, some]) => lines(some, {
         name: `${name} (${some.length.toLocaleString("en")})`,

@@ -59,7 +59,7 @@
     const strongest = edges.customdata.reduce((most, row) => (row[3] ? most : Math.max(most, Math.abs(row[2]))), 0.1);
     const step = column(neurons, "Step");
     const size = 1 + neurons.customdata.reduce((last, row) => Math.max(last, row[step]), 0);
-    const colours = ["sign", "degree", "rate", "field", "information", ...(stability >= 0 ? ["stability"] : [])];
+    const colours = [...new Set([layout.meta.network.colour ?? "sign", "sign", "degree", "rate", "field", "information", ...(stability >= 0 ? ["stability"] : [])])];
     const play = element("button", { className: "quiet replay", title: "Replay the growth", ariaLabel: "Replay the growth", onclick: () => replay(size) }, element("span", { className: "icon icon-play" }));
     const controls = [
       places.length > 1 && menu("View", "place", places, zoomMark),

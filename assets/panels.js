@@ -59,6 +59,10 @@
     return dash_clientside.no_update;
   };
 
+  gspviz.dash.libraryChanged = (change) => {
+    if (change) wake(null, []);
+  };
+
   /** The query that names a card's view, for its downloads. */
   gspviz.queryOf = (card) => {
     const { path, params } = replies.get(card);

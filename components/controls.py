@@ -115,6 +115,11 @@ def notify(text: str, tone: str = "info") -> None:
     set_props("toast", {"data": {"text": text, "tone": tone, "nonce": secrets.token_hex(4)}})
 
 
+def refresh_sidebar() -> None:
+    """From a callback: list the recordings again, and leave the page as it is."""
+    set_props("library-changed", {"data": secrets.token_hex(4)})
+
+
 def _field(label: str, **control: Any) -> html.Label:
     """``assets/controls.js`` puts a native input in the empty span."""
     data: dict[str, Any] = {"data-control": json.dumps(control)}

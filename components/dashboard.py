@@ -1,8 +1,5 @@
 """Assemble the dashboard."""
 
-from importlib.resources import files
-from pathlib import Path
-
 from dash import Dash
 from flask import Response, send_file
 
@@ -12,10 +9,8 @@ from gspviz.components.page import all_pages, all_panels
 from gspviz.components.panel import register_panels
 from gspviz.components.shell import register_shell
 from gspviz.components.sidebar import RECORDINGS
+from gspviz.components.static import ASSETS, PLOTLY_JS
 from gspviz.compute.workspace import Workspace
-
-ASSETS = Path(__file__).resolve().parent.parent / "assets"
-PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 
 
 def create_app(workspace: Workspace, access: Access | None = None) -> Dash:

@@ -25,14 +25,22 @@ def register_shell(app: Dash, workspace: Workspace) -> None:
         [
             html.Aside(id="sidebar"),
             html.Main(id="page"),
-            *(dcc.Store(id=name) for name in ("view", "shown", "go-to", "toast")),
+            *(
+                dcc.Store(id=name)
+                for name in ("view", "shown", "go-to", "toast", "library-changed")
+            ),
         ],
         id="frame",
     )
     app.clientside_callback(
         ClientsideFunction("gspviz", "start"), Output("view", "data"), Input("frame", "id")
     )
-    for store, function in (("shown", "shown"), ("go-to", "goTo"), ("toast", "toast")):
+    for store, function in (
+        ("shown", "shown"),
+        ("go-to", "goTo"),
+        ("toast", "toast"),
+        ("library-changed", "libraryChanged"),
+    ):
         app.clientside_callback(ClientsideFunction("gspviz", function), Input(store, "data"))
 
     @app.callback(

@@ -24,13 +24,17 @@ _HOMES = {
     "fit": "gspviz.fitting",
     "fit_moments": "gspviz.fitting",
     "load": "gspviz.recordings.loading",
+    "load_model": "gspviz.export.model_npz",
+    "save_model": "gspviz.export.model_files",
     "shift_null": "gspviz.analysis.null",
 }
 
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, "analysis", "figures"]
 
 
 def __getattr__(name: str) -> _Any:
+    if name in ("analysis", "figures"):
+        return _import_module(f"gspviz.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'gspviz' has no attribute {name!r}")
     return getattr(_import_module(_HOMES[name]), name)

@@ -59,6 +59,12 @@ def fit(
         n_samples=recording.n_samples,
         pseudocount=pseudocount,
         ids=recording.ids,
+        source={
+            **recording.provenance,
+            "recording_sha256": recording.digest,
+            "simulated": recording.simulated,
+            "seed": int(seed),
+        },
     )
 
 
@@ -135,6 +141,8 @@ def _search(counts: Counts, kind: str, seed: int, positions: Floats | None) -> N
     if kind == "tree":
         return optimal_tree(counts)
     if kind == "random":
+        if seed < 0:
+            raise InputError(f"The seed is {seed}. Give a whole number, 0 or more.")
         return random_network(len(counts.singles), seed)
     if kind == "refined":
         from gspviz.engine.refine import refined_network

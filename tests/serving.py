@@ -13,6 +13,8 @@ import psutil
 from gspviz.compute.library import Library
 from tests.needs import ROOT
 
+PROGRAM = (sys.executable, "-m", "gspviz")
+
 
 def wait_until(condition, seconds=120):
     """The first true value of `condition()`. The limit only keeps a broken test from hanging."""
@@ -24,13 +26,13 @@ def wait_until(condition, seconds=120):
 
 
 class Server:
-    def __init__(self, home, *flags, port=0, env=None, **popen):
+    def __init__(self, home, *flags, port=0, env=None, program=PROGRAM, cwd=ROOT, **popen):
         self.home, self.log = home, home.parent / f"{home.name}.log"
-        command = [sys.executable, "-m", "gspviz", "--no-browser", "--home", home, "--port", port]
+        command = [*program, "--no-browser", "--home", home, "--port", port]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 [str(word) for word in (*command, *flags)],
-                cwd=ROOT,
+                cwd=cwd,
                 stderr=log,
                 env={**os.environ, **(env or {})},
                 **popen,

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, sparse
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
 from gspviz import progress
 from gspviz.arrays import Array, Floats, Ints
@@ -40,6 +41,8 @@ def network_layout(model: Model) -> Layout:
 
 def lay_out(n_neurons: int, edges: Ints) -> Floats:
     """(N, 2) coordinates within ±1 for any graph, wider than tall. The same every time."""
+    if n_neurons < 2:
+        return np.zeros((n_neurons, 2))
     links = sparse.coo_array((np.ones(len(edges)), edges.T), (n_neurons, n_neurons))
     adjacency = (links + links.T).tocsr()
     degrees = adjacency.sum(axis=1)
@@ -59,9 +62,20 @@ def lay_out(n_neurons: int, edges: Ints) -> Floats:
         velocity = 0.85 * min(1.0, 4 * (1 - step / _STEPS)) * velocity + 0.6 * force
         points += velocity
 
-    flat = np.column_stack([points.real, points.imag])
+    flat = _separate(np.column_stack([points.real, points.imag]), random)
     flat -= flat.mean(axis=0)
     return np.asarray(flat / abs(flat).max())
+
+
+def _separate(points: Floats, random: np.random.Generator) -> Floats:
+    """Ease apart neurons that nearly coincide, as twins with the same two parents do."""
+    room = 0.3 * np.sqrt(np.ptp(points, axis=0).prod() / len(points)) + 1e-9
+    points = points + 0.05 * room * random.normal(size=points.shape)
+    for _ in range(6):
+        distances, others = KDTree(points).query(points, range(2, min(len(points), 6) + 1))
+        push = np.maximum(room / distances - 1, 0)[..., None] * (points[:, None] - points[others])
+        points = points + 0.3 * push.sum(axis=1)
+    return points
 
 
 def _pivot_mds(adjacency: sparse.csr_array) -> Floats:

@@ -28,6 +28,10 @@ class Failure:
     cancelled: bool = False
 
 
+class Unavailable(Exception):
+    """What should have run the job could not. The message is for the user."""
+
+
 CANCELLED = Failure("Cancelled.", cancelled=True)
 
 
@@ -64,6 +68,8 @@ def carry_out(site: Site, wanted: Call[Any], apply: Apply = apply_here) -> Failu
         return CANCELLED
     except InputError as error:
         return Failure(str(error), retry=False)
+    except Unavailable as error:
+        return Failure(str(error))
     except OSError as error:
         return Failure(describe_os_error(error))
     except MemoryError:

@@ -51,10 +51,28 @@ class Network:
             n_neurons, pairs, np.arange(n_neurons) if names is None else names
         )
         full = cls.grown(steps[::-1])
-        age = np.argsort(full.order)
-        child = np.where(age[pairs[:, 0]] > age[pairs[:, 1]], pairs[:, 0], pairs[:, 1])
-        is_second = full.parents[child, 1] == pairs.sum(axis=1) - child
-        return cls(full.order, full.parents, 2 * child + is_second)
+        return cls.restored(full.order, full.parents, pairs)
+
+    @classmethod
+    def restored(cls, order: Ints, parents: Ints, edges: Ints) -> "Network":
+        """From a known order and parents. Raises ValueError if they do not decimate `edges`."""
+        everyone = np.arange(len(order))
+        if (
+            not np.array_equal(np.sort(order), everyone)
+            or not np.isin(parents, [-1, *everyone]).all()
+        ):
+            raise ValueError("its order or its parents name neurons that are not there")
+        age, (younger, older) = np.append(np.argsort(order), -1), parents.T
+        is_based = (age[older] < age[younger]) & (parents[younger] == older[:, None]).any(axis=1)
+        first, second = checked_edges(len(order), edges).T
+        child = np.where(age[first] > age[second], first, second)
+        is_parent = parents[child] == (first + second - child)[:, None]
+        if (
+            not (((older < 0) | is_based) & (age[younger] < age[:-1])).all()
+            or not is_parent.any(axis=1).all()
+        ):
+            raise ValueError("its order does not decimate its edges")
+        return cls(order, parents, 2 * child + is_parent[:, 1])
 
     @property
     def n_neurons(self) -> int:

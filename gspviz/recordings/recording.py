@@ -89,7 +89,12 @@ class Recording:
         simulated: bool = False,
     ) -> "Recording":
         """Wrap a dense or SciPy sparse neurons × samples matrix of 0/1, true/false or ±1."""
-        matrix = activity.tocsr() if hasattr(activity, "tocsr") else np.asarray(activity)
+        try:
+            matrix = activity.tocsr() if hasattr(activity, "tocsr") else np.asarray(activity)
+        except ValueError:
+            raise InputError(
+                "The rows differ in length. Give a neurons × samples matrix."
+            ) from None
         return cls(
             bits=_pack_states(matrix),
             n_samples=int(matrix.shape[1]),

@@ -1,0 +1,69 @@
+"""Fit many recordings into the dashboard's library, and write one summary table."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from gspviz.commands.locations import add_workspace_arguments
+from gspviz.commands.reading import add_reading_arguments, reading_options
+from gspviz.commands.settings import add_fit_arguments
+from gspviz.commands.terminal import show_status
+from gspviz.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings, or folders of them")
+    add_fit_arguments(parser)
+    parser.add_argument(
+        "--validate", action="store_true", help="add held-out scores, the null and edge stability"
+    )
+    parser.add_argument(
+        "--out",
+        default="gspviz-summary.csv",
+        metavar="FILE",
+        help="the summary table, or a folder for it (default: gspviz-summary.csv)",
+    )
+    parser.add_argument("--json", action="store_true", help="also print the table as JSON")
+    add_workspace_arguments(parser)
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from gspviz.compute.files import home_folder
+    from gspviz.compute.study import Plan, Study
+    from gspviz.compute.workspace import Workspace
+    from gspviz.export.spreadsheet import table_csv
+    from gspviz.fitting import NETWORKS
+
+    if arguments.network not in NETWORKS:
+        raise InputError(
+            f"Unknown network {arguments.network!r}. Use one of {', '.join(NETWORKS)}."
+        )
+    out = Path(arguments.out)
+    out = out if out.suffix.lower() == ".csv" else out / "gspviz-summary.csv"
+    out.parent.mkdir(parents=True, exist_ok=True)
+    plan = Plan(
+        arguments.network, arguments.pseudocount, arguments.validate, reading_options(arguments)
+    )
+
+    with Workspace(
+        home_folder(arguments.home),
+        cache_limit=arguments.cache_size,
+        scheduler=arguments.scheduler,
+        warm=False,
+    ) as workspace:
+        study = Study(workspace, [Path(path) for path in arguments.paths], plan, summary=out)
+        try:
+            for done, row in enumerate(study.run(show_status), 1):
+                show_status("")
+                outcome = row["error"] or f"{row['information_bits']:.4g} bits ({row['status']})"
+                print(f"[{done}/{len(study.rows)}] {row['file']}: {outcome}", file=sys.stderr)
+        finally:  # even when interrupted, keep what is known
+            out.write_bytes(table_csv(study.table()))
+
+    failed = sum(row["status"] == "failed" for row in study.rows)
+    print(f"{len(study.rows) - failed} fitted, {failed} failed. Summary: {out}", file=sys.stderr)
+    if arguments.json:
+        print(json.dumps(study.rows))
+    return 2 if failed else 0

@@ -1,0 +1,64 @@
+"""A methods paragraph for a paper, with the numbers and settings of the fit."""
+
+from gspviz import __version__
+from gspviz.engine.model import Model
+
+_SEARCHES = {
+    "greedy": "The network was grown greedily, each step attaching the neuron and edge that lower "
+    "the model's entropy most",
+    "refined": "The network was grown greedily, then improved by local moves that keep it exactly "
+    "solvable and never lose information",
+    "tree": "The network is the spanning tree of greatest mutual information",
+    "random": "The network was grown at random",
+    "nearest": "The network was grown by least summed physical distance to both parents",
+    "given": "The network was supplied as a list of edges",
+}
+_PSEUDOCOUNTS = {
+    "paper": "one pseudo-count in which every neuron is active",
+    "uniform": "one pseudo-count spread evenly over all patterns",
+}
+
+
+def fit_methods(model: Model) -> str:
+    aside, saturated = model.n_rows - len(model.neurons), int(model.saturated.sum())
+    kind = "simulated activity" if model.source.get("simulated") else "activity"
+    return " ".join(
+        filter(
+            None,
+            [
+                f"The binary {kind} of {len(model.neurons):,} neurons in {model.n_samples:,} "
+                f"samples was analysed with gspviz {__version__}.",
+                f"Neurons that never changed state ({aside:,}) were set aside." if aside else "",
+                _model_methods(model),
+                f"It has {len(model.edges):,} edges and captures {model.information:.4g} bits, "
+                f"{model.information / model.independent_entropy:.1%} of the independent entropy, "
+                "measured on the data that was fitted.",
+                f"Couplings that an empty cell makes infinite ({saturated:,}) were left "
+                "out of averages."
+                if saturated
+                else "",
+                "A coupling is a statistical dependence, not a synapse.",
+            ],
+        )
+    )
+
+
+def comparison_methods(a: Model, b: Model) -> str:
+    return (
+        f"Two conditions of binary activity, A with {len(a.neurons):,} neurons in {a.n_samples:,} "
+        f"samples and B with {len(b.neurons):,} in {b.n_samples:,}, were analysed separately with "
+        f"gspviz {__version__}. {_model_methods(a)} The networks capture {a.information:.4g} bits "
+        f"in A and {b.information:.4g} bits in B, measured on the data that was fitted. Overlap is "
+        "the share of one network's edges that the other also has; two independent networks of E "
+        "edges on N neurons overlap by 2E/(N(N−1)). A coupling is a statistical dependence, not a "
+        "synapse."
+    )
+
+
+def _model_methods(model: Model) -> str:
+    return (
+        f"Means and pairwise moments included {_PSEUDOCOUNTS[model.pseudocount or 'paper']}. The "
+        "maximum entropy model that matches every mean, and the moments on a generalized "
+        "series-parallel network, was solved exactly by renormalization (Carcamo and Lynn, 2024), "
+        f"with states 0 and 1. {_SEARCHES[model.kind]}."
+    )

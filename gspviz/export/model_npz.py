@@ -1,0 +1,106 @@
+"""A model as .npz: the one export that gspviz opens again, in this release and all later ones."""
+
+import json
+import os
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from gspviz.arrays import Array, Floats
+from gspviz.engine.model import Model
+from gspviz.engine.network import Network
+from gspviz.errors import InputError
+from gspviz.export.description import FORMAT_VERSION, description, spin_parameters
+
+_ABOUT = "gspviz.json"
+_MOST_BYTES = 2_000_000_000  # unpacked; a model of a million neurons takes a tenth of this
+
+
+def model_arrays(model: Model, positions: Floats | None, spins: bool) -> dict[str, Any]:
+    """The arrays that .npz and .mat share."""
+    arrays = {
+        name: getattr(model, name)
+        for name in (
+            *("h", "J", "edges", "neurons", "saturated", "saturated_fields", "order", "means"),
+            *("entropy_drops", "mutual_information", "triangles", "synergy", "frustration"),
+        )
+    }
+    if spins:
+        arrays["h_spin"], arrays["J_spin"] = spin_parameters(model)
+    if positions is not None:
+        arrays["positions"] = positions[model.neurons]
+    return arrays
+
+
+def write_npz(model: Model, file: IO[bytes], positions: Floats | None, spins: bool) -> None:
+    arrays = model_arrays(model, positions, spins)
+    arrays |= {"parents": model.network.parents, "tables": model.tables}
+    arrays[_ABOUT] = np.array(json.dumps(description(model)))
+    if model.ids is not None:
+        arrays["ids"] = model.ids
+    np.savez_compressed(file, **arrays)
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Open a model that `save_model` or the dashboard saved as .npz."""
+    name = Path(path).name
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+                raise ValueError("it is too large")
+        with np.load(path, allow_pickle=False) as file:
+            about = json.loads(str(file[_ABOUT]))
+            if about["format"] <= FORMAT_VERSION:
+                return _rebuild(about, dict(file))
+    except (FileNotFoundError, IsADirectoryError):
+        raise InputError(f"{name}: There is no such file. Check the path.") from None
+    except (
+        KeyError,
+        ValueError,
+        TypeError,
+        IndexError,
+        EOFError,
+        MemoryError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise InputError(
+            f"{name}: This is not a whole gspviz model ({error}). "
+            "Give the .npz that gspviz saved, or save it again."
+        ) from error
+    raise InputError(f"{name}: It was saved by a newer gspviz. Upgrade to open it.")
+
+
+def _rebuild(about: dict[str, Any], arrays: dict[str, Array]) -> Model:
+    """Kernels check no index, so nothing reaches them that has not been checked here."""
+    n, n_edges = len(arrays["h"]), len(arrays["J"])
+
+    def take(name: str, dtype: type, *shape: int) -> Array:
+        values: Array = arrays[name].astype(dtype, order="C", casting="same_kind")
+        if values.shape != shape or not np.isfinite(values).all():
+            raise ValueError(f"{name} is malformed")
+        return values
+
+    neurons, n_rows, ids = take("neurons", np.int64, n), int(about["rows"]), arrays.get("ids")
+    is_listed = neurons[0] >= 0 and neurons[-1] < n_rows <= 1 << 24 and (np.diff(neurons) > 0).all()
+    if not is_listed or (ids is not None and (ids.shape, ids.dtype.kind) != ((n_rows,), "U")):
+        raise ValueError("its neurons are malformed")
+    order, parents = take("order", np.int64, n), take("parents", np.int64, n, 2)
+    return Model(
+        h=take("h", np.float64, n),
+        J=take("J", np.float64, n_edges),
+        neurons=neurons,
+        saturated=take("saturated", np.bool_, n_edges),
+        saturated_fields=take("saturated_fields", np.bool_, n),
+        kind=str(about["network"]),
+        n_rows=n_rows,
+        n_samples=None if about["samples"] is None else int(about["samples"]),
+        pseudocount=about["pseudocount"],
+        ids=ids,
+        source=dict(about["source"]),
+        network=Network.restored(order, parents, take("edges", np.int64, n_edges, 2)),
+        tables=take("tables", np.float64, n, 2, 2, 2),
+    )

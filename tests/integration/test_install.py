@@ -1,0 +1,89 @@
+"""Installed outside the checkout, from a wheel and from a git URL."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import urllib.request
+import venv
+import zipfile
+
+import pytest
+
+from tests.needs import ROOT
+from tests.serving import Server
+
+PARTS = ("gspviz", "components", "assets", "pyproject.toml", "README.md")
+
+
+def run(*words, cwd):
+    done = subprocess.run([str(word) for word in words], cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """The working tree's sources, as a repository of their own."""
+    folder = tmp_path_factory.mktemp("source")
+    for part in PARTS:
+        if (ROOT / part).is_dir():
+            shutil.copytree(
+                ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__")
+            )
+        else:
+            shutil.copy(ROOT / part, folder)
+    run("git", "init", cwd=folder)
+    run("git", "add", ".", cwd=folder)
+    run(
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@localhost",
+        "commit",
+        "-m",
+        "All",
+        cwd=folder,
+    )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", source, cwd=folder)
+    return next(folder.glob("*.whl"))
+
+
+def test_the_wheel_holds_every_file_under_one_name(wheel, source):
+    names = set(zipfile.ZipFile(wheel).namelist())
+    assert {name.split("/")[0].split("-")[0] for name in names} == {"gspviz"}
+    for part in PARTS[:3]:
+        for path in filter(lambda path: path.is_file(), (source / part).rglob("*")):
+            assert "gspviz/" + path.relative_to(source).as_posix().removeprefix("gspviz/") in names
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_installed_command_serves_the_dashboard(origin, wheel, source, tmp_path):
+    venv.create(tmp_path / "env")
+    scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
+    target = wheel if origin == "wheel" else f"git+{source.as_uri()}"
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        tmp_path / "env",
+        "install",
+        "--no-deps",
+        target,
+        cwd=tmp_path,
+    )
+    # Borrow the dependencies, after the new environment's own packages.
+    packages = next((tmp_path / "env").rglob("site-packages"))
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+
+    with Server(tmp_path / "home", program=[scripts / "gspviz"], cwd=tmp_path) as server:
+        for path in ("/", "/assets/plots.js", "/plotly.min.js", "/_dash-dependencies"):
+            assert urllib.request.urlopen(server.url + path).status == 200
