@@ -39,12 +39,12 @@ def condition(
         known = condition_labels(recording)
         if not known:
             raise InputError(
-                f"{recording.name} has no condition labels. Import it with labels, or split it "
-                "by time."
+                "This recording has no condition labels. Import it with labels, or split it by "
+                "time."
             )
         if str(label) not in known:
             raise InputError(
-                f"{recording.name} has no condition {label!r}. Choose from {listed(known)}."
+                f"This recording has no condition {label!r}. Choose from {listed(known)}."
             )
         kept &= recording.labels == str(label)
         words.append(str(label))
@@ -59,17 +59,16 @@ def condition(
         words.append(f"{unit} {clock[0] if start is None else start:.10g} to {end}")
     if not words:
         return recording
-    name = f"{recording.name}: {', '.join(words)}"
     if kept.sum() < 2:
         raise InputError(
-            f"{name} holds {counted(int(kept.sum()), 'sample')}, and a fit needs two. The "
-            f"recording runs from {clock[0]:.10g} to {clock[-1]:.10g} ({unit}). Choose another "
-            "label or time range."
+            f"The condition ({', '.join(words)}) holds {counted(int(kept.sum()), 'sample')}, and a "
+            f"fit needs two. The recording runs from {clock[0]:.10g} to {clock[-1]:.10g} ({unit}). "
+            "Choose another label or time range."
         )
     chosen = {"label": label, "start": start, "stop": stop}
     return replace(
         recording.select(samples=kept),
-        name=name,
+        name=f"{recording.name}: {', '.join(words)}",
         provenance={
             **recording.provenance,
             "condition": {key: value for key, value in chosen.items() if value is not None},

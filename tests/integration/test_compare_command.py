@@ -1,0 +1,110 @@
+import json
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+import gspviz
+from gspviz.cli import main
+from tests.enumeration import correlated_activity
+
+ACTIVITY = correlated_activity(20, 1200)
+
+
+@pytest.fixture
+def report(capsys):
+    def run(*words):
+        assert main(["compare", *map(str, words), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(name, activity, **companions):
+        np.savez(tmp_path / f"{name}.npz", activity=activity, **companions)
+        return tmp_path / f"{name}.npz"
+
+    return save
+
+
+def overlap_of(first, second):
+    a, b = ({*map(tuple, gspviz.fit(x).edges.tolist())} for x in (first, second))
+    return len(a & b) / len(a)
+
+
+def test_two_files_are_compared_in_words(saved, capsys):
+    a, b = ACTIVITY[:, :700], ACTIVITY[:, 700:]
+    words = [str(saved("a", a)), str(saved("b", b)), "--noise-ceiling", "--held-out"]
+    assert main(["compare", *words]) == 0
+    printed = capsys.readouterr()
+    assert f"{round(37 * overlap_of(a, b))} shared edges of 37" in printed.out
+    assert "Halves of 250 samples" in printed.out and "held out" in printed.out
+    assert "matched by row" in printed.err
+
+
+def test_a_file_with_two_labels_needs_no_flags(saved, report):
+    found = report(saved("both", ACTIVITY, labels=np.tile(["run", "rest"], 600)))
+    assert (found["a"]["name"], found["b"]["name"]) == ("both: run", "both: rest")
+    assert found["overlap"] == overlap_of(ACTIVITY[:, ::2], ACTIVITY[:, 1::2])
+
+
+def test_time_ranges_can_be_cut_to_equal_length(saved, report):
+    found = report(saved("one", ACTIVITY), "--ranges", ":800", "800:", "--equal-samples")
+    assert found["a"]["samples"] == found["b"]["samples"] == 400
+    assert found["overlap"] == overlap_of(ACTIVITY[:, :400], ACTIVITY[:, 800:])
+
+
+def test_both_are_fitted_on_the_neurons_that_vary_in_both(saved, report):
+    a, b = ACTIVITY[:, :600], ACTIVITY[:, 600:].copy()
+    b[0] = False
+    names = np.array([f"c{i}" for i in range(20)])
+    found = report(saved("a", a, names=names), saved("b", b[-2::-1], names=names[-2::-1]))
+    assert found["left_out"] == {"only_in_a": ["c19"], "constant_in_b": ["c0"]}
+    assert found["overlap"] == overlap_of(a[1:19], b[1:19])
+    assert found["a"]["information_bits"] == pytest.approx(gspviz.fit(a[1:19]).information)
+
+
+def test_different_populations_still_give_what_needs_no_matching(saved, report):
+    found = report(saved("a", ACTIVITY), saved("b", ACTIVITY[:12]), "--noise-ceiling")
+    assert "A has 20 neurons and B has 12" in found["matching"]
+    assert found["overlap"] is found["noise_ceiling"] is None
+    assert found["b"]["information_bits"] == pytest.approx(gspviz.fit(ACTIVITY[:12]).information)
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_the_smallest_populations_compare(saved, report, n):
+    found = report(saved("few", ACTIVITY[:n]), "--ranges", ":600", "600:", "--noise-ceiling")
+    assert found["overlap"] == found["chance_overlap"] == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([], "Choose two with --conditions"),
+        (["--labels", "none"], "Give a second file"),
+        (["--conditions", "x", "w"], "Choose from x, y, z"),
+        (["--ranges", "0-5", "5:"], "looks like 0:600"),
+        (["--ranges", ":nan", "5:"], "looks like 0:600"),
+        (["--ranges", ":5", "5000:"], "runs from 0 to 1199"),
+    ],
+)
+def test_an_unclear_request_exits_with_one_message(saved, capsys, words, message):
+    path = saved("three", ACTIVITY, labels=np.tile(["x", "y", "z"], 400))
+    assert main(["compare", str(path), *words]) == 2
+    printed = capsys.readouterr()
+    assert message in printed.err and not printed.out
+
+
+@pytest.mark.parametrize("labels", list(combinations(range(3), 2)))
+def test_any_two_conditions_of_a_real_recording_compare(real_data, report, labels):
+    path = real_data / "v1_positions_stimulus.mat"
+    found = report(path, "--conditions", *labels)
+    file = loadmat(path)
+    a, b = (file["data"][file["vis_stim"].ravel() == label, :101].T for label in labels)
+    varying = (a.std(axis=1) > 0) & (b.std(axis=1) > 0)
+    assert [found[side]["samples"] for side in "ab"] == [(973, 566, 495)[k] for k in labels]
+    assert found["a"]["neurons"] == found["b"]["neurons"] == varying.sum()
+    assert found["overlap"] == overlap_of(a[varying], b[varying])

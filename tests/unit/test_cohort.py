@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+
+import gspviz
+from gspviz import Recording
+from gspviz.analysis.cohort import (
+    information_by_network,
+    mean_curve,
+    mean_distribution,
+    pair_profile,
+    profile,
+)
+from gspviz.analysis.entropy_drops import entropy_drops
+from gspviz.analysis.overlap import OverlapCurve
+from gspviz.recordings.grouping import guess_groups
+from tests.enumeration import correlated_activity
+
+
+def profile_of(activity, baselines=("tree",)):
+    model = gspviz.fit(activity)
+    others = [gspviz.fit(activity, kind) for kind in baselines]
+    return profile(model, others, entropy_drops(activity, model, triplets=500))
+
+
+def pair_of(first, second):
+    a, b = Recording.from_array(first), Recording.from_array(second)
+    return pair_profile(a, b, gspviz.fit(a), gspviz.fit(b))
+
+
+def test_a_familiar_word_in_a_name_is_its_condition():
+    names = ["v1_responding", "v1_spontaneous", "Spont-M3-day2", "celegans", "rest"]
+    assert guess_groups(names, [9, 9, 5, 128, 40]) == [
+        ("v1", "responding"),
+        ("v1", "spontaneous"),
+        ("M3 day2", "spont"),
+        ("celegans", "unspecified"),
+        ("40 neurons", "rest"),
+    ]
+
+
+def test_the_one_word_that_tells_recordings_of_equal_size_apart_is_their_condition():
+    names = ["m1_odour", "m1_air", "m2_odour", "m2_air", "fish_1", "fish_2"]
+    assert guess_groups(names, [50, 50, 70, 70, 9, 9]) == [
+        ("m1", "odour"),
+        ("m1", "air"),
+        ("m2", "odour"),
+        ("m2", "air"),
+        ("fish_1", "unspecified"),
+        ("fish_2", "unspecified"),
+    ]
+
+
+def test_information_is_averaged_over_the_recordings_that_have_each_network():
+    first, second = correlated_activity(10, 500, 1), correlated_activity(25, 800, 2)
+    group = {"one": profile_of(first), "two": profile_of(second, ("tree", "random"))}
+    x, y = gspviz.fit(first).information / 10, gspviz.fit(second).information / 25
+    found = information_by_network(group)
+    assert found["greedy"].mean == pytest.approx((x + y) / 2)
+    assert found["greedy"].deviation == pytest.approx(abs(x - y) / np.sqrt(2))
+    assert list(found["random"].values) == ["two"]
+    assert found["random"].deviation is None
+
+
+def test_each_recording_with_triplets_counts_once_in_the_mean_distribution():
+    one, two, pair = (profile_of(correlated_activity(n, 500, n)) for n in (10, 40, 2))
+    mean = mean_distribution({"one": one, "two": two, "pair": pair})
+    assert mean.shares == pytest.approx((one.drops.shares + two.drops.shares) / 2)
+    assert mean.mean == pytest.approx((one.drops.mean + two.drops.mean) / 2)
+    assert mean_distribution({"pair": pair}) is None
+
+
+def test_curves_are_averaged_where_all_of_them_are_known():
+    long = OverlapCurve(kept=np.array([1, 10, 100]), overlap=np.array([1, 0.8, 0.2]), chance=0.1)
+    short = OverlapCurve(kept=np.array([1, 10]), overlap=np.array([0.6, 0.4]), chance=0.3)
+    found = mean_curve([long, short])
+    assert found.fractions[[0, -1]] == pytest.approx([0.1, 1])
+    assert found.mean[[0, -1]] == pytest.approx([0.7, 0.3])
+    assert found.deviation[0] == pytest.approx(0.2 / np.sqrt(2))
+    assert found.chance == pytest.approx(0.2)
+    assert not mean_curve([long]).deviation.any()
+
+
+def test_a_pair_is_refitted_on_the_neurons_that_vary_in_both():
+    first, second = np.hsplit(correlated_activity(12, 1000), 2)
+    second[0] = False
+    pair = pair_of(first, second)
+    expected = [gspviz.fit(half[1:]).information / 11 for half in (first, second)]
+    assert pair.information == pytest.approx(expected)
+    assert [curve.kept[-1] for curve in pair.curves] == [19, 19]
+
+
+def test_a_pair_of_different_populations_says_so():
+    pair = pair_of(correlated_activity(12, 300), correlated_activity(9, 300))
+    assert not pair.matched
+    assert "populations differ" in pair.note
