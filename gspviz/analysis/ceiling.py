@@ -10,6 +10,7 @@ from gspviz.arrays import Ints
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.fitting import fit
+from gspviz.recordings.conditions import first_samples, half
 from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
@@ -57,12 +58,8 @@ def noise_ceiling(
     The longer condition's halves are cut to the length of the shorter one's.
     """
     length = min(a.n_samples, b.n_samples) // 2
-    halves = [
-        whole.select(samples=start + np.arange(length))
-        for whole in (a, b)
-        for start in (0, whole.n_samples // 2)
-    ]
-    neurons = reduce(np.intersect1d, (half.varying for half in halves))
+    halves = [first_samples(half(whole, which), length) for whole in (a, b) for which in (0, 1)]
+    neurons = reduce(np.intersect1d, (each.varying for each in halves))
     if len(neurons) < 2:
         raise InputError(
             f"A noise ceiling needs two neurons that change state in each half of both conditions, "

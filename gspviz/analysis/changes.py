@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gspviz.analysis.comparison import Comparison, compare
-from gspviz.arrays import Floats, Ints
+from gspviz.analysis.tables import Table, neuron_information
+from gspviz.arrays import Array, Bools, Floats, Ints, Strings
 from gspviz.engine.counts import Counts
 from gspviz.engine.information import mutual_information
 from gspviz.engine.model import Model
 from gspviz.recordings.recording import Recording
+
+_SIZE = "Size of change (bits)"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,18 +60,55 @@ def changes(a: Recording, b: Recording, model_a: Model, model_b: Model) -> Chang
         comparison=comparison,
         activity=np.array([r.counts[rows] / r.n_samples for r in (a, b)]),
         degrees=np.array([m.network.degrees[np.searchsorted(m.neurons, rows)] for m in models]),
-        information=np.array([_parts(m)[np.searchsorted(m.neurons, rows)] for m in models]),
+        information=np.array(
+            [neuron_information(m)[np.searchsorted(m.neurons, rows)] for m in models]
+        ),
         mutual_information=np.array(
             [_measured(a, model_a, comparison.edges), _measured(b, model_b, comparison.edges)]
         ),
     )
 
 
-def _parts(model: Model) -> Floats:
-    n = len(model.h)
-    of_edges = np.bincount(model.edges.ravel(), np.repeat(model.mutual_information, 2), n)
-    of_triangles = np.bincount(model.triangles.ravel(), np.repeat(model.synergy, 3), n)
-    return of_edges / 2 + of_triangles / 3
+def changed_neurons(result: Changes, ids: Strings | None) -> Table:
+    rows = result.comparison.neurons
+    columns = {
+        "Neuron": rows,
+        **({} if ids is None else {"Name": ids[rows]}),
+        _SIZE: abs(result.neuron_change),
+        "B − A (bits)": result.neuron_change,
+        **_both("Information in {} (bits)", result.information),
+        **_both("P(active) in {}", result.activity),
+        **_both("Degree in {}", result.degrees),
+        "Shared edges": result.shared_degrees,
+    }
+    return Table(columns, rows[:, None], _SIZE)
+
+
+def changed_edges(result: Changes, ids: Strings | None) -> Table:
+    """A coupling is left empty where that network lacks the edge or it is saturated."""
+    c = result.comparison
+    finite = [c.in_a & ~c.saturated_a, c.in_b & ~c.saturated_b]
+    columns = {
+        "Neuron i": c.edges[:, 0],
+        "Neuron j": c.edges[:, 1],
+        **({} if ids is None else {"Name i": ids[c.edges[:, 0]], "Name j": ids[c.edges[:, 1]]}),
+        _SIZE: abs(result.edge_change),
+        "B − A (bits)": result.edge_change,
+        **_both("I(i,j) in {} (bits)", result.mutual_information),
+        "Edge of": _which(c.in_a, c.in_b),
+        **_both("J in {} (nats)", np.where(finite, [c.J_a, c.J_b], np.nan)),
+    }
+    if (c.saturated_a | c.saturated_b).any():
+        columns["Saturated in"] = _which(c.saturated_a, c.saturated_b)
+    return Table(columns, c.edges, _SIZE)
+
+
+def _both(heading: str, values: Array) -> dict[str, Array]:
+    return {heading.format(letter): row for letter, row in zip("AB", values, strict=True)}
+
+
+def _which(in_a: Bools, in_b: Bools) -> Strings:
+    return np.array(["", "A only", "B only", "both"])[in_a + 2 * in_b]
 
 
 def _measured(recording: Recording, model: Model, edges: Ints) -> Floats:

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import math
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -81,10 +80,10 @@ def run(arguments: argparse.Namespace) -> None:
 def _conditions(arguments: argparse.Namespace) -> list["Recording"]:
     from gspviz.recordings.choices import listed
     from gspviz.recordings.companions import UNLABELLED
-    from gspviz.recordings.conditions import condition, condition_labels
+    from gspviz.recordings.conditions import condition, condition_labels, time_range
     from gspviz.recordings.loading import load
 
-    ranges = [_time_range(text) for text in arguments.ranges or (":", ":")]
+    ranges = [time_range(text) for text in arguments.ranges or (":", ":")]
     labels = arguments.conditions
     a = load(arguments.a, **reading_options(arguments))
     b = a if arguments.b is None else load(arguments.b, **reading_options(arguments))
@@ -106,16 +105,6 @@ def _conditions(arguments: argparse.Namespace) -> list["Recording"]:
             (a, b), labels or (None, None), ranges, strict=True
         )
     ]
-
-
-def _time_range(text: str) -> tuple[float | None, float | None]:
-    try:
-        start, stop = (float(word) if word.strip() else None for word in text.split(":"))
-        if math.isfinite(start or 0) and math.isfinite(stop or 0):
-            return start, stop
-    except ValueError:
-        pass
-    raise InputError(f"A time range looks like 0:600, :600 or 600:, not {text!r} (--ranges).")
 
 
 def _as_text(report: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """Conditions: parts of one recording, and two recordings lined up neuron by neuron."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -55,8 +56,7 @@ def condition(
     if stop is not None:
         kept &= clock < stop - 1e-9
     if start is not None or stop is not None:
-        end = "the end" if stop is None else f"{stop:.10g}"
-        words.append(f"{unit} {clock[0] if start is None else start:.10g} to {end}")
+        words.append(describe_range(start, stop, unit))
     if not words:
         return recording
     if kept.sum() < 2:
@@ -74,6 +74,30 @@ def condition(
             "condition": {key: value for key, value in chosen.items() if value is not None},
         },
     )
+
+
+def describe_range(start: float | None, stop: float | None, unit: str) -> str:
+    """Such as "0 to 600 s"."""
+    if start is None or stop is None:
+        return f"until {stop:.10g} {unit}" if start is None else f"from {start:.10g} {unit} on"
+    return f"{start:.10g} to {stop:.10g} {unit}"
+
+
+def time_range(text: str) -> tuple[float | None, float | None]:
+    """The `start` and `stop` in text such as "0:600". Either may be left out."""
+    try:
+        start, stop = (float(word) if word.strip() else None for word in text.split(":"))
+        if math.isfinite(start or 0) and math.isfinite(stop or 0):
+            return start, stop
+    except ValueError:
+        pass
+    raise InputError(f"A time range looks like 0:600, :600 or 600:, not {text!r}.")
+
+
+def half(recording: Recording, which: int) -> Recording:
+    """The first (0) or second (1) half of the samples. An odd last sample is in neither."""
+    length = recording.n_samples // 2
+    return recording.select(samples=which * length + np.arange(length))
 
 
 def first_samples(recording: Recording, n_samples: int) -> Recording:
@@ -226,6 +250,11 @@ def renumbered(b: Recording, a: Recording, pairing: Pairing) -> Recording:
     bits = np.zeros((a.n_neurons, b.bits.shape[1]), np.uint64)
     bits[pairing.matching.rows_a] = b.bits[pairing.matching.rows_b]
     return replace(b, bits=bits, ids=a.ids, positions=a.positions)
+
+
+def only_neurons(recording: Recording, rows: Ints) -> Recording:
+    """These rows alone, for analyses that take every neuron of a recording."""
+    return recording.select(neurons=rows)
 
 
 def neuron_names(recording: Recording) -> Strings:

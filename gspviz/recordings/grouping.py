@@ -10,6 +10,15 @@ _CONDITION_WORD = re.compile(
     "|ana?esthe(sia|ti[sz]ed)|baseline|control|ctrl|saline|vehicle|drug|pre|post|before|after",
     re.IGNORECASE,
 )
+_BASELINE = re.compile(
+    r"(spont.*|dark|gr[ae]y|rest(ing)?|passive|baseline|control|ctrl|saline|vehicle|pre|before|0)",
+    re.IGNORECASE,
+)
+
+
+def is_baseline(condition: str) -> bool:
+    """Whether this sounds like the condition that others are measured against."""
+    return _BASELINE.fullmatch(condition) is not None
 
 
 def guess_groups(names: Sequence[str], n_neurons: Sequence[int]) -> list[tuple[str, str]]:

@@ -1,0 +1,189 @@
+"""Two conditions in one plot. `names` are the users' words for A and B."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gspviz.analysis.comparison import Comparison
+from gspviz.analysis.entropy_drops import DropDistribution
+from gspviz.analysis.overlap import OverlapCurve
+from gspviz.arrays import Floats, Strings
+from gspviz.components.figures import drops, style
+from gspviz.components.figures.linking import linked, marker_style, sample_of
+
+COLOURS = (style.CONDITION_A, style.CONDITION_B)
+_LONGEST_NAME = 24
+
+
+def shortened(name: str) -> str:
+    """Users' text for a legend. The end is kept, since that is where conditions differ."""
+    return style.plain(name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :])
+
+
+def legend_names(names: Sequence[str]) -> list[str]:
+    return [f"{letter}: {shortened(name)}" for letter, name in zip("AB", names, strict=True)]
+
+
+def drop_axes() -> go.Figure:
+    log = {"type": "log", "dtick": 1}
+    return style.new_figure("Entropy drop ΔS (bits)", "Share of triplets", xaxis=log, yaxis=log)
+
+
+def overlaid_drops(distributions: Sequence[DropDistribution], names: Sequence[str]) -> go.Figure:
+    """The entropy drops of random triplets in A and in B, with their means."""
+    figure = drop_axes()
+    for each, name, colour in zip(distributions, legend_names(names), COLOURS, strict=True):
+        drops.add_distribution(figure, each, name, colour)
+    drops.fit_axes(figure, *distributions)
+    if not any(each.count for each in distributions):
+        style.say_empty(figure, "Two neurons make no triplet.")
+    return figure
+
+
+def paired_bars(
+    values: Mapping[str, Sequence[float]],
+    names: Sequence[str],
+    y_title: str,
+    spreads: Mapping[str, Sequence[float]] | None = None,
+) -> go.Figure:
+    """A bar for A and one for B under each heading of `values`, with the number on each."""
+    figure = style.new_figure("", y_title, barmode="group", bargap=0.3, bargroupgap=0.06)
+    reach = []
+    for side, (name, colour) in enumerate(zip(legend_names(names), COLOURS, strict=True)):
+        heights = np.array([pair[side] for pair in values.values()])
+        errors = np.array([(spreads or {}).get(heading, (0, 0))[side] for heading in values])
+        reach += [heights - errors, heights + errors]
+        figure.add_bar(
+            x=list(values),
+            y=heights,
+            name=name,
+            offsetgroup=str(side),
+            marker_color=colour,
+            error_y={
+                "array": [error or None for error in errors],
+                "color": style.SLATE,
+                "thickness": 1.2,
+            }
+            if spreads
+            else None,
+            hovertemplate="%{x}: %{y:.4g}<extra>%{fullData.name}</extra>",
+            meta={"x": "Network"},
+        )
+        for place, (height, error) in enumerate(zip(heights, errors, strict=True)):
+            figure.add_annotation(
+                x=place + (0.175 if side else -0.175),
+                y=max(height + error, 0),
+                text=f"{height:.3g}".replace("-", "−", int(height < 0)),
+                font_size=11,
+                showarrow=False,
+                yanchor="bottom",
+            )
+    low, high = style.padded_range(*reach, np.zeros(1), margin=0.12)
+    below_zero = bool(np.min(reach) < 0)
+    return figure.update_layout(
+        yaxis={"range": [low if below_zero else 0, high], "zeroline": below_zero},
+        yaxis_zerolinecolor=style.REFERENCE,
+        yaxis_exponentformat="none",
+    )
+
+
+def add_equality(figure: go.Figure, *values: Floats) -> go.Figure:
+    """Give both axes one range that holds the values, and draw the line of equality."""
+    reach = style.padded_range(*values, margin=0.08)
+    figure.add_scatter(
+        x=reach,
+        y=reach,
+        mode="lines",
+        name="Equality",
+        legendrank=1001,
+        line={"color": style.REFERENCE, "width": 1.5, "dash": "dash"},
+        hoverinfo="skip",
+        meta={"decoration": True},
+    )
+    return figure.update_layout(xaxis_range=reach, yaxis_range=reach)
+
+
+def shared_couplings(comparison: Comparison, ids: Strings | None) -> go.Figure:
+    """J in A against J in B, on the edges that both networks have."""
+    c = comparison
+    figure = style.new_figure("J in B (nats)", "J in A (nats)")
+    saturated = c.saturated_a | c.saturated_b
+    finite, pinned = np.flatnonzero(c.shared & ~saturated), np.flatnonzero(c.shared & saturated)
+    shown, r = sample_of(finite), c.coupling_correlation
+    figure.add_scattergl(
+        x=c.J_b[shown],
+        y=c.J_a[shown],
+        mode="markers",
+        name=f"Shared edges ({len(finite):,})" + ("" if r is None else f", r = {r:.2f}"),
+        marker=marker_style(len(shown), style.SHARED),
+        **linked(c.edges[shown], ids, "J = %{y:.3g} in A, %{x:.3g} in B"),
+    )
+    in_range = c.J_a[c.shared & ~c.saturated_a], c.J_b[c.shared & ~c.saturated_b]
+    add_equality(figure, *in_range, np.zeros(1))
+    if len(pinned):
+        low, high = figure.layout.xaxis.range
+        inset, drawn = 0.02 * (high - low), sample_of(pinned)
+        x, y = (
+            np.where(infinite, np.where(J > 0, high - inset, low + inset), J)[drawn]
+            for J, infinite in ((c.J_b, c.saturated_b), (c.J_a, c.saturated_a))
+        )
+        points = linked(c.edges[drawn], ids, "Saturated: an empty cell makes a coupling infinite")
+        points["meta"] |= {"x": "Drawn at x", "y": "Drawn at y"}
+        figure.add_scattergl(
+            x=x,
+            y=y,
+            mode="markers",
+            name=f"Saturated ({len(pinned):,}), off scale",
+            marker={"color": style.SATURATED, "size": 7, "symbol": "diamond"},
+            **points,
+        )
+    if len(shown) < len(finite):
+        style.add_note(figure, f"Showing {len(shown):,} of {len(finite):,}, chosen at random")
+    if not c.n_shared:
+        style.say_empty(figure, "These networks have no edge in common.")
+    return figure
+
+
+def overlap_axes(chance: float, smallest_fraction: float) -> go.Figure:
+    """Axes in percent for overlap curves, with the chance level."""
+    left = min(100 * smallest_fraction, 10.0)
+    figure = style.new_figure(
+        "Strongest edges kept, by |J| (%)",
+        "Also in the other network (%)",
+        xaxis={"type": "log", "range": [np.log10(left) - 0.05, 2.05], "dtick": 1},
+        yaxis_range=[-3, 103],
+        xaxis_exponentformat="none",
+    )
+    return add_chance(figure, chance, [left, 100])
+
+
+def add_chance(figure: go.Figure, chance: float, x: Sequence[float]) -> go.Figure:
+    return figure.add_scatter(
+        x=x,
+        y=[100 * chance] * len(x),
+        mode="lines",
+        name=f"Chance, {100 * chance:.3g}%",
+        legendrank=1001,
+        line={"color": style.REFERENCE, "width": 1.5, "dash": "dash"},
+        hoverinfo="skip",
+    )
+
+
+def overlap(curves: Sequence[OverlapCurve]) -> go.Figure:
+    """Overlap against the strongest fraction of J, in both directions."""
+    smallest = min(curve.fractions.min(initial=1) for curve in curves)
+    figure = overlap_axes(float(np.mean([curve.chance for curve in curves])), smallest)
+    for curve, letter, colour in zip(curves, "AB", COLOURS, strict=True):
+        figure.add_scatter(
+            x=100 * curve.fractions,
+            y=100 * curve.overlap,
+            customdata=curve.kept[:, None],
+            meta={"columns": ["Edges kept"]},
+            mode="lines" if len(curve.kept) > 10 else "lines+markers",
+            name=f"Strongest of {letter}",
+            line={"color": colour, "width": 2.5},
+            hovertemplate=f"%{{y:.1f}}% of {letter}’s %{{customdata[0]:,}} strongest edges"
+            "<extra></extra>",
+        )
+    return figure
