@@ -7,8 +7,9 @@ import plotly.graph_objects as go
 
 from gspviz.analysis.comparison import Comparison
 from gspviz.analysis.entropy_drops import DropDistribution
-from gspviz.analysis.overlap import OverlapCurve
+from gspviz.analysis.overlap import overlap_curves
 from gspviz.arrays import Floats, Strings
+from gspviz.components.controls import significant
 from gspviz.components.figures import drops, style
 from gspviz.components.figures.linking import linked, marker_style, sample_of
 
@@ -61,7 +62,7 @@ def paired_bars(
             offsetgroup=str(side),
             marker_color=colour,
             error_y={
-                "array": [error or None for error in errors],
+                "array": errors,
                 "color": style.SLATE,
                 "thickness": 1.2,
             }
@@ -74,7 +75,7 @@ def paired_bars(
             figure.add_annotation(
                 x=place + (0.175 if side else -0.175),
                 y=max(height + error, 0),
-                text=f"{height:.3g}".replace("-", "−", int(height < 0)),
+                text=significant(height, 3 if abs(height) >= 1e-3 else 2),
                 font_size=11,
                 showarrow=False,
                 yanchor="bottom",
@@ -151,9 +152,14 @@ def overlap_axes(chance: float, smallest_fraction: float) -> go.Figure:
     figure = style.new_figure(
         "Strongest edges kept, by |J| (%)",
         "Also in the other network (%)",
-        xaxis={"type": "log", "range": [np.log10(left) - 0.05, 2.05], "dtick": 1},
+        xaxis={
+            "type": "log",
+            "range": [np.log10(left) - 0.05, 2.05],
+            "dtick": 1 if left < 1 else "D2",
+        },
         yaxis_range=[-3, 103],
         xaxis_exponentformat="none",
+        xaxis_minorloglabels="complete",
     )
     return add_chance(figure, chance, [left, 100])
 
@@ -163,15 +169,16 @@ def add_chance(figure: go.Figure, chance: float, x: Sequence[float]) -> go.Figur
         x=x,
         y=[100 * chance] * len(x),
         mode="lines",
-        name=f"Chance, {100 * chance:.3g}%",
+        name=f"Chance, {significant(100 * chance, 2)}%",
         legendrank=1001,
         line={"color": style.REFERENCE, "width": 1.5, "dash": "dash"},
         hoverinfo="skip",
     )
 
 
-def overlap(curves: Sequence[OverlapCurve]) -> go.Figure:
+def overlap(comparison: Comparison) -> go.Figure:
     """Overlap against the strongest fraction of J, in both directions."""
+    curves = overlap_curves(comparison)
     smallest = min(curve.fractions.min(initial=1) for curve in curves)
     figure = overlap_axes(float(np.mean([curve.chance for curve in curves])), smallest)
     for curve, letter, colour in zip(curves, "AB", COLOURS, strict=True):
@@ -186,4 +193,7 @@ def overlap(curves: Sequence[OverlapCurve]) -> go.Figure:
             hovertemplate=f"%{{y:.1f}}% of {letter}’s %{{customdata[0]:,}} strongest edges"
             "<extra></extra>",
         )
+    first, second = comparison.saturated_a.sum(), comparison.saturated_b.sum()
+    if first or second:
+        style.add_note(figure, f"Saturated edges come first: {first:,} in A, {second:,} in B")
     return figure

@@ -54,7 +54,7 @@ def transfer(onto: Sequence[Transfer], random: Sequence[float], names: Sequence[
     }
     shares = [
         f"{source}’s network captures {each.share:.0%} of {target}’s information"
-        for each, (target, source) in zip(onto, ("AB", "BA"), strict=True)
+        for each, (target, source) in zip(onto, (("A", "B"), ("B", "A")), strict=True)
         if each.share is not None
     ]
     figure = paired_bars(values, names, PER_NEURON)
@@ -69,7 +69,10 @@ def held_out(results: Sequence[CrossValidation], names: Sequence[str]) -> go.Fig
         "On the blocks fitted": [each.in_sample / each.n_neurons for each in results],
         "On held-out blocks": [each.held_out / each.n_neurons for each in results],
     }
-    spreads = {"On held-out blocks": [each.spread / each.n_neurons for each in results]}
+    spreads = {
+        "On the blocks fitted": [r.training[r.network].std(ddof=1) / r.n_neurons for r in results],
+        "On held-out blocks": [each.spread / each.n_neurons for each in results],
+    }
     figure = paired_bars(values, names, PER_NEURON, spreads)
     figure.update_traces(meta={"x": "Scored"})
     return style.add_note(figure, f"Mean ± standard deviation over {results[0].n_folds} folds")

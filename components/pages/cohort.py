@@ -31,17 +31,26 @@ def _layout(view: View) -> list[Any]:
     top = [fit_settings(view, reference), controls.tabs(view, "tab", _TABS)]
     if view.choice("tab", _TABS) == "recordings":
         return [*top, _grouping(cohort)]
+    members = ".".join(dict.fromkeys(m.source.partition(":")[0] for m in cohort.members))
+    view = View(
+        view.workspace, view.path, {**view.params, "members": members, "rec": "", "without": ""}
+    )
+    *halves, overlap = PLOTS
     fit_all = html.Button("Fit all", id="cohort-fit-all", className="button primary")
     return [
         *top,
         html.Div([fit_all, PROGRESS.card(view, classes="bare")], className="cohort-progress"),
-        controls.columns(*(plot.card(view) for plot in PLOTS), TABLE.card(view, classes="wide")),
+        controls.columns(
+            *(plot.card(view) for plot in halves),
+            overlap.card(view, classes="wide"),
+            TABLE.card(view, classes="wide"),
+        ),
     ]
 
 
 def _grouping(cohort: Cohort) -> html.Div:
     groups, skipped = groups_of(cohort.entries), left_out(cohort.view, cohort.entries)
-    headings = ["Include", "Neurons", "Samples", "Population", "Condition", "Compare with"]
+    headings = ["Include", "Neurons", "Samples", "Population", "Condition", "Open in Compare"]
     rows = [_row(cohort, e, *groups[e.id], e.id not in skipped) for e in cohort.entries]
     return html.Div(
         [
@@ -76,7 +85,7 @@ def _row(cohort: Cohort, entry: Entry, population: str, named: str, included: bo
         for pair in cohort.pairs
         if pair.member.source.startswith(entry.id)
     ]
-    cells = [
+    cells: list[Any] = [
         dcc.Checklist({"yes": name}, ["yes"] if included else [], id=_field("included", entry.id)),
         f"{entry.n_neurons:,}",
         f"{entry.n_samples:,}",

@@ -28,6 +28,11 @@ def usable_labels(entry: Entry) -> list[str]:
     return sorted(labels, key=lambda label: (label == UNLABELLED, is_baseline(label)))
 
 
+def spoken(label: str) -> str:
+    """A label as a condition's name, where a bare number would read as a value."""
+    return f"label {label}" if label.isdecimal() else label
+
+
 def own_conditions(entry: Entry) -> list[str]:
     """The labels by which a cohort splits this recording, unless it is given one condition."""
     labels = usable_labels(entry)
@@ -46,7 +51,12 @@ def groups_of(entries: Sequence[Entry]) -> dict[str, tuple[str, str]]:
 
 
 def left_out(view: View, entries: Sequence[Entry]) -> set[str]:
-    """The ids in ``without``. By default, simulations are not averaged with real recordings."""
+    """The ids in ``without``. By default, simulations are not averaged with real recordings.
+
+    Panels are given ``members`` instead, so that their exports can name their sources.
+    """
+    if "members" in view.params:
+        return {entry.id for entry in entries} - set(view.text("members").split("."))
     if view.text("without"):
         return set(view.text("without").split("."))
     simulated = {entry.id for entry in entries if entry.simulated}
@@ -94,7 +104,15 @@ class Cohort:
             for label in labels if entry.id not in skipped else ():
                 name = entry.name if label is None else f"{entry.name}: {label}"
                 name = _distinct(name, seen)
-                members.append(self._member(entry, label, name, population, label or named))
+                members.append(
+                    self._member(
+                        entry,
+                        label,
+                        name,
+                        population,
+                        spoken(label) if label is not None else named,
+                    )
+                )
         return members
 
     @cached_property

@@ -17,6 +17,7 @@ from gspviz.components.figures import style
 from gspviz.components.pages.cohort_members import Cohort, Member, Pair
 from gspviz.components.panel import Panel
 from gspviz.components.view import Nothing, View, Waiting
+from gspviz.compute.calls import Call
 from gspviz.compute.estimate import describe_duration
 from gspviz.compute.jobs import Status
 from gspviz.recordings.choices import counted
@@ -40,7 +41,8 @@ def _gather(
             for member in members
         )
         try:
-            ready[each.name] = view.need(each.profile, offer="" if is_due else _FIT_ALL)
+            profile: Call[Any] = each.profile
+            ready[each.name] = view.need(profile, offer="" if is_due else _FIT_ALL)
         except Waiting as wait:
             waiting[each.name] = wait.status
     return ready, waiting
@@ -99,7 +101,7 @@ def _by_condition(view: View, draw: Callable[..., go.Figure]) -> go.Figure:
     for member in cohort.members:
         if member.name in ready:
             groups[member.condition][member.name] = ready[member.name]
-    figure = draw(groups, figures.condition_colours(cohort.conditions, cohort.reference))
+    figure = draw(groups, _colours(cohort))
     return _counting(figure, len(ready), len(cohort.members), "recordings")
 
 
@@ -119,9 +121,14 @@ def _by_pair(view: View, draw: Callable[..., go.Figure]) -> go.Figure:
         if view.unfinished is not None:
             raise Waiting(view.unfinished)
         raise Nothing("No pair has neurons in common. Check the populations under Recordings.")
-    colours = figures.condition_colours(cohort.conditions, cohort.reference)
+    colours = _colours(cohort)
     figure = draw(groups, cohort.reference, colours)
     return _counting(figure, sum(map(len, groups.values())), len(cohort.pairs), "pairs")
+
+
+def _colours(cohort: Cohort) -> dict[str, str]:
+    paired_first = [pair.member.condition for pair in cohort.pairs] + cohort.conditions
+    return figures.condition_colours(list(dict.fromkeys(paired_first)), cohort.reference)
 
 
 def _counting(figure: go.Figure, shown: int, total: int, noun: str) -> go.Figure:
@@ -131,10 +138,14 @@ def _counting(figure: go.Figure, shown: int, total: int, noun: str) -> go.Figure
 
 
 def _table(view: View) -> Table:
+    """Unlike the plots it waits for running fits, so that its CSV is never half done."""
     cohort = Cohort(view)
-    ready = _ready(view, [*cohort.members, *cohort.pairs])
-    pairs = {pair.member.name: (pair.reference.name, ready.get(pair.name)) for pair in cohort.pairs}
-    return summary_table(cohort.members, ready, pairs)
+    profiles = _ready(view, cohort.members)
+    paired, waiting = _gather(view, cohort.pairs)
+    if status := view.unfinished or next(filter(_is_live, waiting.values()), None):
+        raise Waiting(status)
+    pairs = {p.member.name: (p.reference.name, paired.get(p.name)) for p in cohort.pairs}
+    return summary_table(cohort.members, profiles, pairs)
 
 
 PROGRESS = Panel("cohort-progress", "", "", _progress, kind="text")
@@ -142,15 +153,13 @@ PLOTS = (
     Panel(
         "cohort-drops",
         "Entropy drops of random triplets",
-        "Thin lines are recordings, thick lines each condition’s mean, and dashed lines its mean "
-        "drop.",
+        "Thin lines are recordings; thick lines are each condition’s mean, dashed its mean drop.",
         partial(_by_condition, draw=figures.drop_distributions),
     ),
     Panel(
         "cohort-information",
         "Information by network",
-        "Bars are means over recordings (dots) with their standard deviation, on the data that was "
-        "fitted.",
+        "Bars are the mean ± standard deviation over recordings (dots), on the data fitted.",
         partial(_by_condition, draw=figures.information),
     ),
     Panel(

@@ -1,6 +1,7 @@
 """The Compare page's checks: the noise ceiling, transfer, and held-out information."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
@@ -38,9 +39,11 @@ def _need_held_out(sides: Sides) -> list[CrossValidation]:
     view, wanted = sides.view, []
     for recording, rows in zip(sides.recordings, sides.neurons, strict=True):
         fitted = recording if rows is None else call(only_neurons, recording, rows)
+        validating = partial(
+            call, cross_validate, fitted, sides.network, pseudocount=view.pseudocount
+        )
         # The Validation page's result holds this one, with baselines that are not needed here.
-        fuller = call(cross_validate, fitted, sides.network)
-        cheaper = call(cross_validate, fitted, sides.network, baselines=())
+        fuller, cheaper = validating(), validating(baselines=())
         wanted.append(cheaper if view.peek(fuller) is None else fuller)
     if offer := _offer(sides, 5):
         view.need(call(_together, wanted), offer=offer)
@@ -124,9 +127,10 @@ def _in_words(view: View) -> list[Any]:
         except Nothing:
             words = "This needs the same neurons in A and B."
         except Waiting as waiting:
-            is_live = waiting.status.state in ("queued", "running")
-            view.ask_again = True  # its own panel may start it, or try it again
-            words = "Being computed…" if is_live else "Not known; its panel says why."
+            failure = waiting.status.failure
+            if failure is None or failure.retry:
+                raise
+            words = failure.message
         paragraphs.append(html.Div([html.H3(heading), html.P(words)]))
     return paragraphs
 

@@ -11,7 +11,6 @@ from gspviz.analysis.changes import Changes, changed_edges, changed_neurons, cha
 from gspviz.analysis.comparison import Comparison, compare
 from gspviz.analysis.entropy_drops import EntropyDrops, entropy_drops
 from gspviz.analysis.layout import network_layout
-from gspviz.analysis.overlap import overlap_curves
 from gspviz.analysis.synergy_bound import synergy_bound
 from gspviz.analysis.tables import Table
 from gspviz.components.figures import (
@@ -45,7 +44,7 @@ def need_drops(sides: Sides) -> list[EntropyDrops]:
 
 
 def _overlap(view: View) -> go.Figure:
-    return comparison.overlap(overlap_curves(need_comparison(Sides(view))))
+    return comparison.overlap(need_comparison(Sides(view)))
 
 
 def _shared_couplings(view: View) -> go.Figure:
@@ -164,7 +163,7 @@ DIFFERENCES = (
 NETWORKS = _twice(
     overview.NETWORK,
     _network,
-    "In a layout made for the other network most edges run long; raise |J| to see the strong ones.",
+    "Click a neuron to see its neighbours in both, or raise |J| to keep only strong edges.",
 )
 DROPS, COUPLINGS, SYNERGIES = (
     _twice(like, partial(_on_shared_axes, both=both, link=like.id))
@@ -185,8 +184,8 @@ TABLES = (
     Panel(
         "compare-neurons",
         "Neurons that change most",
-        "A neuron’s information is its share of the network’s, so hubs lead; which of several alike "
-        "neurons becomes a hub can turn on noise.",
+        "A neuron’s information is its share of the network’s, so hubs lead; which of several "
+        "alike neurons becomes a hub can turn on noise.",
         partial(_changes, tabulate=changed_neurons),
         kind="table",
     ),

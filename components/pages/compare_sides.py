@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from gspviz.arrays import Floats, Ints
-from gspviz.components.pages.cohort_members import SEARCHES, groups_of, usable_labels
+from gspviz.components.pages.cohort_members import SEARCHES, groups_of, spoken, usable_labels
 from gspviz.components.view import Nothing, View
 from gspviz.compute.calls import Call, call
 from gspviz.compute.estimate import Estimate, estimate_fit
@@ -93,7 +93,7 @@ class Sides:
     def names(self) -> list[str]:
         """The least that tells A from B."""
         a, b = self.sides
-        return [s.part or "all" if a.entry.id == b.entry.id else s.name for s in self.sides]
+        return [spoken(s.part) or "all" if a.entry.id == b.entry.id else s.name for s in self.sides]
 
     @property
     def may_share_samples(self) -> bool:

@@ -40,7 +40,7 @@ def _summary(view: View) -> list[Any]:
 
 def _table(sides: Sides, models: list[Model]) -> html.Div:
     information = ["I", html.Sub("G")]
-    headings = [
+    headings: list[Any] = [
         "",
         "Neurons",
         "Samples",
@@ -54,7 +54,7 @@ def _table(sides: Sides, models: list[Model]) -> html.Div:
         name = [side_badge(place), html.Span(side.name, title=side.name, className="name")]
         if side.entry.simulated:
             name.append(html.Span("simulated", className="badge"))
-        cells = [
+        cells: list[Any] = [
             html.Div(name, className="named"),
             f"{len(model.neurons):,}",
             f"{model.n_samples:,}",

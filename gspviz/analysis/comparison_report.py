@@ -87,7 +87,9 @@ def _describe(recording: Recording, model: Model, seed: int, with_held_out: bool
     held_out = None
     if with_held_out:
         fitted = recording.select(neurons=model.neurons)
-        held_out = cross_validate(fitted, model.kind, baselines=()).held_out / n
+        held_out = (
+            cross_validate(fitted, model.kind, pseudocount=pseudocount, baselines=()).held_out / n
+        )
     return {
         "name": recording.name,
         "neurons": n,

@@ -11,7 +11,8 @@ _CONDITION_WORD = re.compile(
     re.IGNORECASE,
 )
 _BASELINE = re.compile(
-    r"(spont.*|dark|gr[ae]y|rest(ing)?|passive|baseline|control|ctrl|saline|vehicle|pre|before|0)",
+    "spont.*|dark|gr[ae]y|rest(ing)?|passive|baseline|control|ctrl|saline|vehicle|pre|before"
+    "|(label )?0",
     re.IGNORECASE,
 )
 

@@ -1,0 +1,100 @@
+import csv
+
+import numpy as np
+from playwright.sync_api import expect
+
+import gspviz
+from tests.browser.looking import settle, traces
+from tests.enumeration import correlated_activity
+
+_RANGES = """(id) => {
+  const { xaxis, yaxis } = document.querySelector(`#plot-${id} .js-plotly-plot`).layout;
+  return [...xaxis.range, ...yaxis.range];
+}"""
+_PLACES = """(id) => document.querySelector(`#plot-${id} .js-plotly-plot`).data
+  .filter((trace) => trace.name === "Neurons").flatMap(({ x, y }) => [...x, ...y])"""
+
+
+def open_tab(page, name, panel):
+    page.get_by_role("link", name=name, exact=True).click()
+    page.wait_for_selector(f"[data-panel={panel}]")
+    return settle(page)
+
+
+def summary(page):
+    return page.locator("[data-panel=compare-summary]")
+
+
+def test_the_v1_pair_shares_2139_of_22887_edges(page, v1_pair):
+    page.goto(f"/compare?rec={v1_pair[1]}")
+    expect(summary(page)).to_contain_text("2,139 of 22,887")
+    expect(summary(page).locator("tr").nth(1)).to_contain_text("v1_responding11,4455,166238.3")
+    assert set(settle(page).values()) == {"done"}
+    assert traces(page, "compare-couplings")[0]["points"] == 2139
+
+    assert set(open_tab(page, "Networks side by side", "compare-overlay").values()) == {"done"}
+    legend = {trace["name"] for trace in traces(page, "compare-overlay")}
+    assert {"Shared (2,139)", "Only in A (20,748)", "Only in B (20,748)"} <= legend
+    in_a, in_b = (page.evaluate(_PLACES, f"compare-network-{side}") for side in "ab")
+    assert len(in_a) == 2 * 11445 and in_a == in_b
+
+
+def test_labels_of_one_real_recording_compare_on_every_tab_with_linked_zoom(
+    page, server, real_data
+):
+    id_ = server.add(gspviz.load(real_data / "v1_positions_stimulus.mat"))
+    page.goto(f"/compare?rec={id_}")
+    expect(summary(page)).to_contain_text("566")
+    page.get_by_label("Condition A").select_option(f"{id_}:2")
+    expect(summary(page)).to_contain_text("495")
+    page.get_by_role("link", name="Use equal sample counts").click()
+    expect(summary(page)).to_contain_text("Each keeps its first 495 samples")
+
+    a, b = (f"compare-coupling-information-{side}" for side in "ab")
+    assert set(open_tab(page, "Plots side by side", a).values()) == {"done"}
+    whole = page.evaluate(_RANGES, a)
+    assert page.evaluate(_RANGES, b) == whole
+    page.locator(f"#plot-{a}").scroll_into_view_if_needed()
+    box = page.locator(f"#plot-{a} .nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + 60, box["y"] + 30)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 200, box["y"] + 110, steps=4)
+    page.mouse.up()
+    page.wait_for_function(f"() => ({_RANGES})('{b}')[0] > {whole[0]}")
+    assert np.allclose(page.evaluate(_RANGES, a), page.evaluate(_RANGES, b), rtol=1e-4)
+
+    assert set(open_tab(page, "Checks", "compare-ceiling").values()) == {"done"}
+    expect(page.locator("[data-panel=compare-in-words]")).to_contain_text("On unseen samples")
+    assert set(open_tab(page, "Largest changes", "compare-neurons").values()) == {"done"}
+    page.locator("[data-panel=compare-neurons] .ag-row[row-index='0']").get_by_text(
+        "0."
+    ).first.click()
+    expect(page.locator("#selection")).to_contain_text("Selected: neuron")
+
+
+def test_a_cohort_is_regrouped_fitted_at_once_and_saved_as_csv(page, server):
+    for seed, name in enumerate(("ant", "bee")):
+        first, second = np.hsplit(correlated_activity(20 + seed, 1000, seed), 2)
+        server.add(gspviz.Recording.from_array(first, name=f"{name}_responding"))
+        server.add(
+            gspviz.Recording.from_array(second, name=f"{name}_spont" if seed else "<b>x</b>")
+        )
+    page.goto("/cohort?tab=recordings")
+    page.get_by_label("population of <b>x</b>").fill("ant")
+    page.get_by_label("condition of <b>x</b>").fill("spont")
+    for row in page.locator(".cohort-grouping tbody tr", has_text="of v1_").all():
+        row.locator("input[type=checkbox]").uncheck()
+    page.get_by_role("button", name="Save and show results").click()
+
+    progress = page.locator("[data-panel=cohort-progress]")
+    expect(progress).to_contain_text("0 of 4 recordings fitted")
+    page.get_by_role("button", name="Fit all").click()
+    expect(progress).to_contain_text("4 of 4 recordings fitted, and 2 of 2 pairs compared")
+    assert set(settle(page).values()) == {"done"}
+    assert traces(page, "cohort-paired-couplings")[0]["points"] == 2
+    with page.expect_download() as download:
+        page.locator("[data-panel=cohort-summary]").get_by_text("CSV").click()
+    text = download.value.path().read_text(encoding="utf-8-sig")
+    rows = [row for row in csv.DictReader(text.splitlines()) if row["Recording"]]
+    assert [row["Paired with"] for row in rows] == ["<b>x</b>", "", "bee_spont", ""]
+    assert "v1_" not in text

@@ -1,0 +1,214 @@
+"""The Compare and Cohort panels, asked for as the browser asks, on simulated recordings."""
+
+import csv
+import io
+import json
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+
+import gspviz
+from gspviz import Recording
+from gspviz.components.dashboard import create_app
+from gspviz.components.page import all_pages
+from gspviz.components.pages.cohort_members import Cohort
+from gspviz.components.pages.compare_sides import Sides, with_defaults
+from gspviz.components.view import View
+from gspviz.compute.workspace import Workspace
+from tests.enumeration import correlated_activity
+from tests.serving import ask_panel, finished_panel
+
+ACTIVITY = correlated_activity(16, 1600)
+FIRST, SECOND = ACTIVITY[:, :1000], ACTIVITY[:, 1000:]
+COMPARE = [panel.id for panel in all_pages()["/compare"].panels]
+NEED_MATCHING = ["overlap", "couplings", "overlay", "ceiling", "transfer", "neurons", "edges"]
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    with Workspace(tmp_path_factory.mktemp("home"), warm=False) as workspace:
+        yield workspace, create_app(workspace).server.test_client()
+
+
+@pytest.fixture
+def workspace(running):
+    yield running[0]
+    for entry in running[0].library.entries():
+        running[0].library.delete(entry.id)
+
+
+@pytest.fixture
+def client(running):
+    return running[1]
+
+
+@pytest.fixture
+def add(workspace):
+    return lambda activity, name="one", **about: (
+        workspace.library.add(Recording.from_array(activity, name=name, **about)).id
+    )
+
+
+def numbers(client, panel, path, params, action=""):
+    """The rows of a panel's CSV."""
+    assert finished_panel(client, panel, path, params, action)["state"] == "done"
+    answer = client.get(f"/download/panel/{panel}.csv?{urlencode({**params, 'page': path})}")
+    return list(csv.DictReader(io.StringIO(answer.data.decode("utf-8-sig"))))
+
+
+def defaults(workspace, **params):
+    view = with_defaults(View(workspace, "/compare", params), workspace.library.entries())
+    return view.text("a"), view.text("b")
+
+
+def shared_edges(first, second):
+    a, b = ({*map(tuple, gspviz.fit(x).edges.tolist())} for x in (first, second))
+    return a & b
+
+
+def test_a_labelled_recording_is_compared_with_itself_and_its_baseline_is_b(workspace, add):
+    one = add(ACTIVITY, labels=np.repeat(["rest", "tone"], 800))
+    assert defaults(workspace) == (f"{one}:tone", f"{one}:rest")
+
+
+def test_a_recording_is_compared_with_its_own_population(workspace, add):
+    quiet, driven = add(SECOND, "m1_spontaneous"), add(FIRST, "m1_responding")
+    add(ACTIVITY, "m2_responding")
+    assert defaults(workspace, rec=quiet) == defaults(workspace, a=driven) == (driven, quiet)
+
+
+def test_compare_asks_for_the_very_fits_that_the_overview_does(workspace, client, add):
+    params = {"a": add(FIRST), "b": add(SECOND)}
+    finished_panel(client, "compare-summary", "/compare", params)
+    own = [View(workspace, "/overview", {"rec": id_}).model.key for id_ in params.values()]
+    assert [fit.key for fit in Sides(View(workspace, "/compare", params)).fits()] == own
+
+
+@pytest.mark.parametrize(
+    ("choice", "first", "second"),
+    [
+        ({}, slice(800), slice(800, None)),
+        ({"a_range": ":1000", "b_range": "1000:"}, slice(1000), slice(1000, None)),
+        ({"a_range": ":1000", "b_range": "1000:", "equal": "1"}, slice(600), slice(1000, None)),
+    ],
+)
+def test_one_recording_splits_by_time(client, add, choice, first, second):
+    params = dict.fromkeys("ab", add(ACTIVITY)) | choice
+    rows = numbers(client, "compare-couplings", "/compare", params)
+    found = {(int(row["Neuron i"]), int(row["Neuron j"])) for row in rows}
+    assert found == shared_edges(ACTIVITY[:, first], ACTIVITY[:, second])
+
+
+def test_named_neurons_in_another_order_are_lined_up_and_those_left_out_named(client, add):
+    names, second = np.array([f"<c{i}>" for i in range(16)]), SECOND.copy()
+    second[0] = False
+    params = {"a": add(FIRST, ids=names), "b": add(second[-2::-1], ids=names[-2::-1])}
+    said = finished_panel(client, "compare-summary", "/compare", params)["text"]
+    assert "2 neurons left out of both fits: 1 only in A, 1 constant in B" in said
+    assert "<c15>" in said and "Use equal sample counts" in said
+    rows = numbers(client, "compare-edges", "/compare", params)
+    found = {(row["Name i"], row["Name j"]) for row in rows if row["Edge of"] == "both"}
+    assert found == {
+        (names[i + 1], names[j + 1]) for i, j in shared_edges(FIRST[1:15], second[1:15])
+    }
+
+
+def test_overlapping_samples_are_warned_of(client, add):
+    params = dict.fromkeys("ab", add(ACTIVITY)) | {"a_range": ":900", "b_range": "800:"}
+    assert "same samples" in finished_panel(client, "compare-summary", "/compare", params)["text"]
+
+
+def test_both_conditions_get_one_random_network(workspace, client, add):
+    first = FIRST.copy()
+    first[3] = False
+    params = {"a": add(first), "b": add(SECOND)}
+    finished_panel(client, "compare-information", "/compare", params)
+    a, b = map(workspace.compute, Sides(View(workspace, "/compare", params)).fits("random"))
+    assert np.array_equal(a.neurons[a.edges], b.neurons[b.edges])
+    assert 3 not in b.neurons
+
+
+def test_held_out_information_is_shown_for_both(client, add):
+    rows = numbers(client, "compare-held-out", "/compare", {"a": add(FIRST), "b": add(SECOND)})
+    found = [float(row["Information per neuron (bits)"]) for row in rows if "held" in row["Scored"]]
+    assert found == pytest.approx([gspviz.cross_validate(x).held_out / 16 for x in (FIRST, SECOND)])
+
+
+def test_different_populations_show_all_that_needs_no_matching(client, add):
+    params = {"a": add(FIRST), "b": add(SECOND[:9])}
+    replies = {panel: finished_panel(client, panel, "/compare", params) for panel in COMPARE}
+    unshown = {panel: reply for panel, reply in replies.items() if reply["state"] != "done"}
+    assert set(unshown) == {f"compare-{name}" for name in NEED_MATCHING}
+    for reply in (replies["compare-summary"], *unshown.values()):
+        assert "A has 16 neurons and B has 9" in reply["text"]
+
+
+@pytest.mark.parametrize(
+    "activity",
+    [ACTIVITY[:2], ACTIVITY[[0, 0, 0]], np.tile([[0, 1, 1], [1, 0, 1], [1, 0, 0]], 2)],
+    ids=["two neurons", "three copies", "six samples"],
+)
+def test_tiny_recordings_draw_every_panel_or_say_why_not(client, add, activity):
+    params = dict.fromkeys("ab", add(activity))
+    for panel in COMPARE:
+        reply = finished_panel(client, panel, "/compare", params)
+        is_too_short = activity.shape[1] < 10 and panel in ("compare-ceiling", "compare-held-out")
+        assert reply["state"] == ("failed" if is_too_short else "done"), (panel, reply["text"])
+        assert ("longer" in reply["text"]) or not is_too_short
+        assert not any(word in json.dumps(reply) for word in ("NaN", "Infinity", " nan"))
+
+
+def test_a_cohort_waits_to_be_fitted_then_tabulates_each_recording_and_pair(client, add):
+    expected = {}
+    for seed, n in enumerate((10, 14)):
+        driven, quiet = np.hsplit(correlated_activity(n, 900, seed), 2)
+        add(driven, f"m{n}_responding"), add(quiet, f"m{n}_spontaneous")
+        expected[f"m{n}_responding"] = (
+            gspviz.fit(driven).information,
+            len(shared_edges(driven, quiet)),
+        )
+    assert "Fit all" in ask_panel(client, "cohort-drops", "/cohort", {})["text"]
+    rows = numbers(client, "cohort-summary", "/cohort", {}, "start")
+    assert [row["Condition"] for row in rows if row["Recording"]] == [
+        "responding",
+        "spontaneous",
+    ] * 2
+    for row in rows[:4:2]:
+        found = float(row["I_G (bits)"]), float(row["Shared edges"])
+        assert found == pytest.approx(expected[row["Recording"]])
+        assert row["Paired with"] == f"{row['Population']}_spontaneous"
+    points = numbers(client, "cohort-paired-information", "/cohort", {})[:2]
+    found = [float(point["IG/N, responding (bits)"]) for point in points]
+    assert found == pytest.approx(
+        [bits / n for (bits, _), n in zip(expected.values(), (10, 14), strict=True)]
+    )
+
+
+def test_a_cohort_splits_by_labels_follows_the_users_words_and_keeps_simulations_apart(
+    workspace, add
+):
+    add(ACTIVITY, "fish", labels=np.tile(["0", "1", "2", "unlabelled"], 400))
+    add(SECOND, "planted", simulated=True)
+    workspace.library.update(add(FIRST, "later"), population="fish", condition="drug")
+    cohort = Cohort(View(workspace, "/cohort", {}))
+    assert cohort.reference == "label 0"
+    assert [pair.member.name for pair in cohort.pairs] == ["fish: 1", "fish: 2", "later"]
+    assert "planted" not in [member.name for member in cohort.members]
+    assert len(Cohort(View(workspace, "/cohort", {"without": "none"})).members) == 5
+
+
+def test_a_cohort_names_a_pair_that_cannot_be_matched(client, add):
+    add(FIRST[:2], "m_responding"), add(SECOND[:5], "m_spontaneous")
+    states = {
+        panel.id: finished_panel(client, panel.id, "/cohort", {}, "start")["state"]
+        for panel in all_pages()["/cohort"].panels
+    }
+    assert [panel for panel, state in states.items() if state != "done"] == [
+        "cohort-paired-information",
+        "cohort-paired-couplings",
+        "cohort-overlap",
+    ]
+    assert (
+        "A has 2 neurons and B has 5" in ask_panel(client, "cohort-progress", "/cohort", {})["text"]
+    )
