@@ -16,7 +16,7 @@ from gspviz.engine.kernel import kernel, routine
 from gspviz.engine.network import Network
 from gspviz.engine.refine_drops import Drops, drop
 from gspviz.engine.refine_mesh import Mesh, ends
-from gspviz.engine.refine_moves import Lists, flip, move_branch, rejoin
+from gspviz.engine.refine_moves import Lists, try_moves
 from gspviz.engine.refine_partners import strongest_partners
 from gspviz.engine.search import greedy_network
 
@@ -68,13 +68,8 @@ def _sweep(mesh: Mesh, drops: Drops, lists: Lists, partners: Ints, start: int, s
     moves = 0
     for side in range(start, stop):
         mesh.clock[0] += 1
-        own = partners[mesh.apex[side]]
-        if _is_stale(mesh, side, own) and (
-            move_branch(mesh, drops, lists, side, own)
-            or rejoin(mesh, drops, lists, side)
-            or flip(mesh, drops, side)
-        ):
-            moves += 1
+        if _is_stale(mesh, side, partners[mesh.apex[side]]):
+            moves += try_moves(mesh, drops, lists, side, partners)
     return moves
 
 

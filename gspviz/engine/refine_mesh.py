@@ -90,7 +90,7 @@ def list_branch(mesh: Mesh, side: int, found: Ints) -> int:
         count = list_ring(mesh, turn(found[at]), found, count)
         count = list_ring(mesh, turn(turn(found[at])), found, count)
         at += 1
-    return count
+    return int(count)
 
 
 @routine
@@ -118,3 +118,23 @@ def settle(mesh: Mesh, side: int) -> None:
     for corner in range(side - side % 3, side - side % 3 + 3):
         mesh.home[mesh.apex[corner]] = corner
         mesh.changed[mesh.apex[corner]] = mesh.clock[0]
+
+
+@routine
+def swap_diagonal(mesh: Mesh, side: int, a: int) -> int:
+    """Turn the only two triangles on an edge, (c, a, b) and (d, a, b), into (c, a, d), (d, c, b).
+
+    It marks nothing as changed. It returns the new diagonal's side: swapping that about c puts
+    every neuron back in its place.
+    """
+    twin, b = mesh.ring[side], mesh.apex[onward(mesh, side, a)]
+    c, d = mesh.apex[side], mesh.apex[twin]
+    c_a, c_b = onward(mesh, side, a), onward(mesh, side, b)
+    d_a, d_b = onward(mesh, twin, a), onward(mesh, twin, b)
+    mesh.apex[c_a], mesh.apex[d_b] = d, c
+    unglue(mesh, side)
+    glue(mesh, side, unglue(mesh, d_a))
+    glue(mesh, twin, unglue(mesh, c_b))
+    glue(mesh, c_b, d_a)
+    mesh.home[a], mesh.home[b], mesh.home[c], mesh.home[d] = c_b, d_a, side, twin
+    return c_b

@@ -2,7 +2,8 @@
 
 A 2-tree can be grown from any of its edges, and its information is that edge's I plus the drops
 of the other neurons. Growing it from the place of a move leaves all but a few drops as they were,
-so every gain here is exact. Each move is tried at one side, with apex c and ends a and b.
+so every gain here is exact. Each move is tried at one side, with apex c and ends a and b,
+and must gain more than `least`, in nats.
 """
 
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from gspviz.engine.refine_mesh import (
     list_fan,
     onward,
     settle,
+    swap_diagonal,
     turn,
     unglue,
 )
@@ -72,7 +74,7 @@ def _seam_gain(mesh: Mesh, drops: Drops, seam: Ints, new: tuple[int, int], floor
 @routine
 def _list_targets(mesh: Mesh, side: int, pivot: int, branch: Ints, targets: Ints) -> int:
     """List triangles that each bring an edge of `pivot` outside the branch of `side`."""
-    count = np.int64(0)
+    count = int(np.int64(0))  # not the literal, for which every callee would be compiled again
     a, b = ends(mesh, side)
     if pivot in (a, b):
         return list_fan(mesh, side, pivot, targets, count)
@@ -98,7 +100,9 @@ def _reglue(mesh: Mesh, seam: Ints, target: int, new: tuple[int, int]) -> None:
 
 
 @routine
-def move_branch(mesh: Mesh, drops: Drops, lists: Lists, side: int, partners: Ints) -> bool:
+def _move_branch(
+    mesh: Mesh, drops: Drops, lists: Lists, side: int, partners: Ints, least: float
+) -> bool:
     """Lift a branch off (a, b) and glue it, either way round, to another edge.
 
     The branch meets the rest in a and b alone, so any edge of the rest can stand in for them.
@@ -117,7 +121,7 @@ def move_branch(mesh: Mesh, drops: Drops, lists: Lists, side: int, partners: Int
 
     present = drop(drops, c, a, b)
     setback = _SETBACK * present if length > 1 else 0.0
-    best, target, new = _LEAST_GAIN, np.int64(-1), (a, b)
+    best, target, new = least, np.int64(-1), (a, b)
     for place in range(-2, len(partners)):
         pivot = a if place == -2 else b if place == -1 else partners[place]
         if place >= 0 and pivot in (a, b):
@@ -130,13 +134,14 @@ def move_branch(mesh: Mesh, drops: Drops, lists: Lists, side: int, partners: Int
                 gain = _seam_gain(mesh, drops, seam, pair, -setback)
                 if gain > best:
                     best, target, new = gain, onward(mesh, lists.targets[at], pivot), pair
-    if target >= 0:
-        _reglue(mesh, seam, target, new)
-    return target >= 0
+    if target < 0:
+        return False
+    _reglue(mesh, seam, target, new)
+    return True
 
 
 @routine
-def rejoin(mesh: Mesh, drops: Drops, lists: Lists, side: int) -> bool:
+def _rejoin(mesh: Mesh, drops: Drops, lists: Lists, side: int, least: float) -> bool:
     """Replace an edge (a, b) that lies in one triangle by the best pair of c's neighbours.
 
     Without that edge, two 2-trees are left that share only c. A triangle of c and one neighbour
@@ -149,7 +154,7 @@ def rejoin(mesh: Mesh, drops: Drops, lists: Lists, side: int) -> bool:
     near_a = lists.near_a[: list_fan(mesh, c_a, c, lists.near_a, np.int64(0))]
     near_b = lists.near_b[: list_fan(mesh, c_b, c, lists.near_b, np.int64(0))]
 
-    best = drop(drops, a, c, b) - drop(drops, a, c, c) + _LEAST_GAIN
+    best = drop(drops, a, c, b) - drop(drops, a, c, c) + least
     new_a = new_b = np.int64(-1)
     for first in near_a:  # keeping a or b would be a branch move
         alone = drop(drops, mesh.apex[first], c, c)
@@ -167,27 +172,64 @@ def rejoin(mesh: Mesh, drops: Drops, lists: Lists, side: int) -> bool:
     return True
 
 
+@inline
+def _can_flip(mesh: Mesh, side: int) -> bool:
+    """Whether the edge lies in just two triangles. Only the lower of its two sides says so."""
+    return mesh.ring[side] > side and mesh.ring[mesh.ring[side]] == side
+
+
 @routine
-def flip(mesh: Mesh, drops: Drops, side: int) -> bool:
+def _flip_gain(mesh: Mesh, drops: Drops, side: int) -> float:
+    (a, b), c, d = ends(mesh, side), mesh.apex[side], mesh.apex[mesh.ring[side]]
+    before = drop(drops, a, b, b) + drop(drops, c, a, b) + drop(drops, d, a, b)
+    return drop(drops, c, d, d) + drop(drops, a, c, d) + drop(drops, b, c, d) - before
+
+
+@routine
+def _flip(mesh: Mesh, drops: Drops, side: int, least: float) -> bool:
     """Replace an edge (a, b) that lies in two triangles by the other diagonal, (c, d).
 
     The four outer edges stay, and with them every branch.
     """
-    twin = mesh.ring[side]
-    if twin == side or mesh.ring[twin] != side:
+    lower = min(side, mesh.ring[side])
+    if not _can_flip(mesh, lower) or _flip_gain(mesh, drops, lower) <= least:
         return False
-    (a, b), c, d = ends(mesh, side), mesh.apex[side], mesh.apex[twin]
-    before = drop(drops, a, b, b) + drop(drops, c, a, b) + drop(drops, d, a, b)
-    after = drop(drops, c, d, d) + drop(drops, a, c, d) + drop(drops, b, c, d)
-    if after - before <= _LEAST_GAIN:
-        return False
-    c_a, c_b = onward(mesh, side, a), onward(mesh, side, b)
-    d_a, d_b = onward(mesh, twin, a), onward(mesh, twin, b)
-    mesh.apex[c_a], mesh.apex[d_b] = d, c  # now the triangles are (c, a, d) and (d, c, b)
-    unglue(mesh, side)
-    glue(mesh, side, unglue(mesh, d_a))
-    glue(mesh, twin, unglue(mesh, c_b))
-    glue(mesh, c_b, d_a)
-    settle(mesh, side)
-    settle(mesh, twin)
+    diagonal = swap_diagonal(mesh, side, mesh.apex[turn(side)])
+    settle(mesh, diagonal)
+    settle(mesh, mesh.ring[diagonal])
     return True
+
+
+@routine
+def _single_move(
+    mesh: Mesh, drops: Drops, lists: Lists, side: int, partners: Ints, least: float
+) -> bool:
+    return (
+        _move_branch(mesh, drops, lists, side, partners[mesh.apex[side]], least)
+        or _rejoin(mesh, drops, lists, side, least)
+        or _flip(mesh, drops, side, least)
+    )
+
+
+@routine
+def try_moves(mesh: Mesh, drops: Drops, lists: Lists, side: int, partners: Ints) -> bool:
+    """Make one move at this side, or failing that a *detour*, and say whether anything gained.
+
+    A detour is a flip that loses, then a move at one of its two triangles that more than repays
+    it. This is how a neuron of degree 3 leaves the inside of the network: the flip gives it
+    degree 2, and then it can go anywhere.
+    """
+    if _single_move(mesh, drops, lists, side, partners, _LEAST_GAIN):
+        return True
+    if not _can_flip(mesh, side):
+        return False
+    c, twin = mesh.apex[side], mesh.ring[side]
+    least = 2 * _LEAST_GAIN - _flip_gain(mesh, drops, side)
+    diagonal = swap_diagonal(mesh, side, mesh.apex[turn(side)])
+    for near in (side, turn(side), turn(turn(side)), twin, turn(twin), turn(turn(twin))):
+        if _single_move(mesh, drops, lists, near, partners, least):
+            settle(mesh, side)
+            settle(mesh, twin)
+            return True
+    swap_diagonal(mesh, diagonal, c)
+    return False
