@@ -14,24 +14,21 @@ from gspviz.recordings.recording import Recording
 
 def raster(shown: Raster, recording: Recording) -> go.Figure:
     n_rows, n_samples = shown.active.shape
-    rows, samples = np.nonzero(shown.active)
     clock, title = _clock(recording, n_samples)
-    figure = style.new_figure(title, "Neuron (row)", margin_t=8, showlegend=False)
-    figure.add_scattergl(
-        x=clock[samples],
-        y=shown.rows[rows],
-        mode="markers",
+    figure = style.new_figure(title, "Neuron (row)", margin_t=8, xaxis_showgrid=False)
+    figure.add_heatmap(
+        x=clock,
+        y=shown.rows,
+        z=shown.active.astype(np.uint8),
         name="Active",
-        marker={"color": style.BLUE, "symbol": "square", "size": 2 if n_rows > 40 else 4},
-        hovertemplate="neuron %{y} at %{x:.6~g}<extra></extra>",
+        colorscale=[(0, style.faded(style.BLUE, 0)), (1, style.BLUE)],
+        zmin=0,
+        zmax=1,
+        showscale=False,
+        hovertemplate="neuron %{y} at %{x:.6~g}: %{z}<extra></extra>",
     )
-    room = 0.5 + 0.01 * recording.n_neurons
-    figure.update_xaxes(range=style.padded_range(clock, margin=0.005), showgrid=False)
     figure.update_yaxes(
-        range=[recording.n_neurons - 1 + room, -room],
-        showgrid=False,
-        tickformat=",d",
-        dtick=1 if n_rows < 12 else None,
+        autorange="reversed", showgrid=False, tickformat=",d", dtick=1 if n_rows < 12 else None
     )
     if (n_rows, n_samples) != (recording.n_neurons, recording.n_samples):
         style.add_note(
@@ -46,12 +43,13 @@ def traces(shown: Sequence[Trace], recording: Recording) -> go.Figure:
     n_samples = len(shown[0].values)
     clock, title = _clock(recording, n_samples)
     figure = style.new_figure(title, xaxis_anchor=f"y{len(shown)}", xaxis_showgrid=False)
+    figure.update_xaxes(range=style.padded_range(clock, margin=0.005))
     for place, trace in enumerate(shown):
         axis = str(place + 1) if place else ""
         name = style.plain(trace.row if recording.ids is None else recording.ids[trace.row])
         figure.layout[f"yaxis{axis}"] = {
             "domain": [1 - (place + 0.88) / len(shown), 1 - place / len(shown)],
-            "title": {"text": f"Neuron {name}"[:40] if name.isdigit() else name, "font_size": 11},
+            "title": {"text": name, "font_size": 11},
             "nticks": 3,
             "fixedrange": True,
         }

@@ -19,6 +19,7 @@ from gspviz.components.view import Nothing, View
 from gspviz.compute.calls import Call, call
 from gspviz.compute.estimate import describe_duration, estimate_fit
 from gspviz.compute.files import describe_os_error
+from gspviz.compute.library import Entry
 from gspviz.compute.sources import previewed, recordings_in, under
 from gspviz.compute.uploads import ROOT_NAME, Uploads
 from gspviz.compute.workspace import Workspace
@@ -64,17 +65,21 @@ def _summary(view: View) -> list[Any]:
         controls.navigate(f"/model?upload={view.text('upload')}", replace=True)
         return ["Opening the saved model…"]
     if found.recording is None:
-        content.append(controls.notice(found.problem, "failed"))
+        content.append(_notice(found.problem, "failed"))
     else:
         content.append(_tiles(name, found.recording))
-    return content + [controls.notice(warning, "warning") for warning in found.warnings]
+    return content + [_notice(warning, "warning") for warning in found.warnings]
+
+
+def _notice(message: str | None, tone: str) -> html.Div:
+    return controls.notice(import_choices.in_page_words(message or ""), tone)
 
 
 def _several(view: View, names: list[str]) -> html.Div:
     return controls.toolbar(
         controls.select(view, "item", f"{len(names):,} recordings", {n: n for n in names}),
         controls.script_button(f"Add all {len(names):,}", "import-all"),
-        html.P("The choices that you change apply to all of them.", className="aside import-note"),
+        html.P("Fit adds only the one shown. Choices apply to all.", className="aside import-note"),
     )
 
 
@@ -146,10 +151,10 @@ def _add(view: View) -> list[Any]:
     for name, each in zip(names, wanted, strict=True):
         found = view.need(each)
         if found.recording is None:
-            remarks.append(controls.notice(found.problem, "failed"))
+            remarks.append(_notice(found.problem, "failed"))
             continue
         try:
-            entry = library.add(found.recording, name=name)
+            entry = library.add(found.recording, name=_unused(name, library.entries()))
         except OSError as error:
             raise InputError(describe_os_error(error)) from error
         entries.append(entry)
@@ -157,7 +162,7 @@ def _add(view: View) -> list[Any]:
         if len(names) == 1 or not estimate_fit(*size).is_long:  # its cost was shown, or is small
             view.workspace.jobs.submit(view.fit("greedy", library.stored(entry)))
         if len(names) > 1 and found.warnings:
-            remarks.append(controls.notice(f"{name}: {' '.join(found.warnings)}", "warning"))
+            remarks.append(_notice(f"{name}: {' '.join(found.warnings)}", "warning"))
     overview = f"/overview?rec={entries[0].id}" if entries else ""
     if not remarks:
         controls.navigate(overview, replace=True)
@@ -168,17 +173,24 @@ def _add(view: View) -> list[Any]:
     return [outcome, *remarks, controls.toolbar(*links)]
 
 
+def _unused(name: str, entries: list[Entry]) -> str:
+    """One file may be added several times, with other choices."""
+    taken = {entry.name for entry in entries}
+    numbered = (f"{name} ({number})" for number in range(2, len(taken) + 3))
+    return next(each for each in (name, *numbered) if each not in taken)
+
+
 SUMMARY = Panel("import-summary", "", "", _summary, kind="text")
 RASTER = Panel(
     "import-raster",
     "Activity",
-    "Each dot is a neuron active in one sample: rows should look like neurons.",
+    "Each row is a neuron, marked in the samples where it is active.",
     _raster,
 )
 TRACES = Panel(
     "import-traces",
     "Traces and thresholds",
-    "A neuron counts as active where its trace is above the dashed line.",
+    "Each strip is one neuron, which counts as active above the dashed line.",
     _traces,
 )
 CHOICES = Panel("import-choices", "How it was read", "", _choices, kind="text")

@@ -137,11 +137,12 @@ def _times(contents: Contents, n_samples: int, axis: str, reading: Reading) -> F
     if name != NONE and "sample_rate" not in reading.options:
         times = np.asarray(contents.variables[name].load(), np.float64).ravel()
         if np.isfinite(times).all() and ((steps := np.diff(times)) >= 0).all() and steps.any():
-            gaps = steps[steps > 100 * np.median(steps[steps > 0])]
+            gaps = np.flatnonzero(steps > 100 * np.median(steps[steps > 0]))
             if gaps.size:
                 reading.warn(
-                    f"The times have {counted(gaps.size, 'long gap')}, up to {gaps.max():,.0f} s: "
-                    "this may be several recordings joined. --start and --stop pick one."
+                    f"The times have {counted(gaps.size, 'long gap')}, the first after "
+                    f"{times[gaps[0]]:,.1f} s. If recordings were joined, --start and --stop "
+                    "pick one."
                 )
             return times
         reading.warn(f"{name} has gaps or does not rise, so it is not used for sample times.")
@@ -178,6 +179,11 @@ def _judged(recording: Recording, reading: Reading) -> Recording:
         raise InputError(f"Fewer than two neurons ever change state. {cure}")
     if share >= 0.4:
         reading.warn(f"{share:.0%} of all values are active, which is a lot for neurons. {cure}")
+    if "threshold" in reading.choices and (burst := _share_in_busiest_tenth(recording)) > 0.6:
+        reading.warn(
+            f"{burst:.0%} of the activity falls in one tenth of the recording. If the traces "
+            "bleach or drift, the threshold follows that and not the neurons: detrend them first."
+        )
     if constant:
         reading.warn(
             f"The fit will leave out {counted(constant, 'neuron')} of {n_neurons:,} "
@@ -186,3 +192,11 @@ def _judged(recording: Recording, reading: Reading) -> Recording:
     if n_samples < 100:
         reading.warn(f"There are only {n_samples} samples, so most correlations will be noise.")
     return recording
+
+
+def _share_in_busiest_tenth(recording: Recording) -> float:
+    """0 for a recording too short to tell."""
+    by_word = np.bitwise_count(recording.bits).sum(axis=0, dtype=np.int64)
+    if len(by_word) < 20:
+        return 0.0
+    return float(max(part.sum() for part in np.array_split(by_word, 10)) / by_word.sum())

@@ -49,7 +49,7 @@ def axis_from(variables: Mapping[str, Variable], shape: tuple[int, int]) -> tupl
                 return axis, f"{name} has an entry for each {'row' if on_rows else 'column'}"
     if shape[0] > 3 * shape[1]:
         return "columns", "a guess: rows outnumber columns more than three to one"
-    return "rows", "a guess: nothing in the file tells, and rows are the usual way"
+    return "rows", "a guess: nothing in the file tells"
 
 
 def pick(

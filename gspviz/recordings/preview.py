@@ -16,7 +16,7 @@ from gspviz.recordings.formats import Hindered, SavedModel
 from gspviz.recordings.options import OPTIONS, checked
 from gspviz.recordings.recording import Recording
 
-_RASTER_NEURONS, _RASTER_SAMPLES = 150, 800
+_RASTER_NEURONS, _RASTER_SAMPLES = 120, 400
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def kept_neurons(
         elif default == "all":
             reading.warn("The file accepts fewer than two cells, so all were kept (--cells).")
     known = "by name" if ids is not None else "by number, from 0"
-    if excluded := reading.choose("exclude", None, f"neurons to leave out, {known}"):
+    if excluded := reading.choose("exclude", None, f"neurons {known}, such as 3,10-15"):
         names = np.arange(n_neurons).astype(np.str_) if ids is None else ids
         for word in filter(None, map(str.strip, excluded.split(","))):
             kept &= ~_named(word, names, known)
@@ -82,8 +82,7 @@ def _named(word: str, names: Strings, known: str) -> Bools:
 
 def kept_samples(n_samples: int, times: Floats | None, reading: Reading) -> range:
     unit = "samples, counted from 0" if times is None else "seconds"
-    start = reading.choose("start", None, unit)
-    stop = reading.choose("stop", None, unit)
+    start, stop = (reading.choose(end, reading.options.get(end), unit) for end in ("start", "stop"))
     if start is None and stop is None:
         return range(n_samples)
     clock = np.arange(n_samples) if times is None else times

@@ -73,6 +73,7 @@ def _promise(name: str, variable: Variable) -> tuple[int, ...]:
         len(set(sizes)) > 1,  # a square is more often a correlation matrix or a picture
         len(sizes) == 2 or bool(_LIKELY.search(name)),
         variable.size,
+        bool(re.search("spik|spk|raster|binar", name, re.I)),
         bool(_LIKELY.search(re.split(r"[./]", name)[-1])),
     )
 

@@ -84,7 +84,8 @@ def _by_values(table: Table, *, forced: bool) -> tuple[int, int] | None:
     steps = np.diff(columns[1 - neuron])
     sampled = len(steps) > 0 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01)
     likely = whole[neuron] and distinct[neuron] < distinct[1 - neuron] and not sampled
-    likely = likely and (not whole[1 - neuron] or distinct[1 - neuron] > 0.5 * table.n_rows > 5)
+    if whole[1 - neuron]:  # clock ticks, unless they look like a second neuron's counts
+        likely = likely and 2 * distinct[1 - neuron] > max(table.n_rows, 4 * distinct[neuron], 10)
     return (neuron, 1 - neuron) if likely or forced else None
 
 

@@ -35,7 +35,7 @@ _UNKNOWN = (
 
 
 def read(path: Path, reading: Reading) -> Contents:
-    return columns.contents_of("text", _table(path, reading, needs_numbers=True), reading)
+    return columns.contents_of("Text table", _table(path, reading, needs_numbers=True), reading)
 
 
 def variables(path: Path, reading: Reading) -> dict[str, Variable]:

@@ -102,6 +102,12 @@ def test_half_of_all_samples_active_draws_a_warning(load):
     assert "50% of all values are active" in warned(load(np.indices((4, 200)).sum(axis=0) % 2))
 
 
+def test_bleaching_that_the_threshold_mistakes_for_activity_draws_a_warning(load):
+    steady = traces(6, 2000)
+    assert "bleach" in warned(load(steady + 20 * np.exp(-np.arange(2000) / 200)))
+    assert not warned(load(steady))
+
+
 def test_a_time_range_is_in_seconds_once_the_rate_is_known(load):
     recording = load(states(), sample_rate=10, start=0.3, stop=11.0)
     assert np.array_equal(recording.to_array(), states()[:, 3:110])
