@@ -4,6 +4,7 @@
 (() => {
   const COLOUR_BY = { degree: "Degree", rate: "P(active)", field: "h (nats)", information: "Information (bits)" };
   const STABILITY = [[0.9, "#d8b800"], [0.5, "#21a585"], [0.2, "#3b62a8"], [0, "#8d5fa8"]];
+  const FULL_INK = 120; // the total length of edges, in plot widths, past which they fade
   const mark = (name) => gspviz.marks.get(name);
 
   function parts(data, layout) {
@@ -98,14 +99,23 @@
     };
     const isSelecting = gspviz.selection.items().length > 0;
     const [width, opacity] = rows.length < 500 ? [1.5, 0.8] : rows.length < 6000 ? [1, 0.6] : [0.7, 0.45];
+    // Long edges would paint over everything, so they fade by the ink that they take.
+    const xs = Float64Array.from(all, (row) => row[start]).sort();
+    const length = ([i, j]) => Math.hypot(byRow.get(i)[start] - byRow.get(j)[start], byRow.get(i)[start + 1] - byRow.get(j)[start + 1]);
+    const fade = (some) => Math.max(0.03, (FULL_INK * (xs.at(-1) - xs[0] || 1)) / some.reduce((sum, row) => sum + length(row), 1e-9));
     const traces = edgeGroups(rows, layout.meta.network, stability)
       .filter(([, , some]) => some.length)
       .map(([name, color, some]) => lines(some, {
         name: `${name} (${some.length.toLocaleString("en")})`,
         uid: name.replace(/\W/g, (letter) => letter.charCodeAt(0)),
         line: { color, width: place === "3d" ? 2 * width : width },
-        opacity: isSelecting ? 0.55 * opacity : opacity,
-      }));
+        opacity: Math.min(opacity, fade(some)) * (isSelecting ? 0.55 : 1),
+      }))
+      // A faint line makes a poor legend, so each has an empty twin at full strength.
+      .flatMap((trace) => [
+        { ...trace, legendgroup: trace.uid, showlegend: false },
+        { ...trace, ...Object.fromEntries(axes.map((axis) => [axis, [null]])), legendgroup: trace.uid, uid: `${trace.uid}key`, opacity: 1 },
+      ]);
 
     const by = COLOUR_BY[mark("colour")];
     if (by) colourNeurons(neurons, all, column(neurons, by), by);

@@ -1,11 +1,12 @@
 """Tables on the page. The server sorts and filters, and sends only the rows in sight."""
 
 import operator
+import secrets
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from dash import MATCH, Dash, Input, Output, State, dcc, no_update
+from dash import MATCH, Dash, Input, Output, State, dcc, html, no_update
 from dash_ag_grid import AgGrid
 
 from gspviz.analysis.tables import Table
@@ -18,26 +19,30 @@ _COMPARISONS = {"equals": operator.eq, "greaterThan": operator.gt, "lessThan": o
 _BLOCK = 100
 
 
-def grid(panel: str, view: View, table: Table) -> list[Any]:
+def grid(panel: str, view: View, table: Table) -> html.Div:
     """The grid for a table panel, and the store that says which view it belongs to."""
     columns = [
         _definition(f"c{place}", heading, np.asarray(values), heading == table.sort)
         for place, (heading, values) in enumerate(table.columns.items())
     ]
-    return [
-        AgGrid(
-            id={"part": "grid", "panel": panel},
-            columnDefs=columns,
-            rowModelType="infinite",
-            rowClassRules={"lit": "isLit(params.data)"},
-            defaultColDef={"flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True},
-            dashGridOptions={"cacheBlockSize": _BLOCK, "rowHeight": 28, "maxBlocksInCache": 20},
-            style={"height": "100%"},
-        ),
-        dcc.Store(
-            id={"part": "rows", "panel": panel}, data={"path": view.path, "params": view.params}
-        ),
-    ]
+    return html.Div(
+        [
+            AgGrid(
+                id={"part": "grid", "panel": panel},
+                columnDefs=columns,
+                rowModelType="infinite",
+                rowClassRules={"lit": "isLit(params.data)"},
+                defaultColDef={"flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True},
+                dashGridOptions={"cacheBlockSize": _BLOCK, "rowHeight": 28, "maxBlocksInCache": 20},
+                style={"height": "100%"},
+            ),
+            dcc.Store(
+                id={"part": "rows", "panel": panel}, data={"path": view.path, "params": view.params}
+            ),
+        ],
+        key=secrets.token_hex(4),
+        className="grid",
+    )  # a new key drops the rows of an earlier table
 
 
 def register_grids(

@@ -30,6 +30,9 @@ def sidebar(view: View) -> list[Any]:
         html.Nav(links, className="pages"),
         html.H2(link("Recordings", view.url("/library"))),
         RECORDINGS.card(view, classes="bare", meanwhile=_recordings(view)),
+        link("Open from the data folder", "/browse", "button small")
+        if view.workspace.data_dir
+        else None,
         script_button([icon("plus"), "Add recording"], "choose-files", "button add"),
     ]
 

@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 
 import psutil
+import requests
 
 from gspviz.compute.library import Library
 from tests.needs import ROOT
@@ -111,3 +112,20 @@ def finished_panel(client, panel, path, params, action=""):
         time.sleep(0.1)
         reply = ask_panel(client, panel, path, params)
     return reply
+
+
+class Client:
+    """Speaks to a `Server` over HTTP, with the methods of Flask's test client."""
+
+    def __init__(self, server, token=None):
+        self._url, self._session = server.url, requests.Session()
+        self._session.trust_env = False
+        self._session.headers.update({"Authorization": f"token {token}"} if token else {})
+
+    def __getattr__(self, method):
+        def send(path, **keywords):
+            answer = self._session.request(method, self._url + path, timeout=120, **keywords)
+            answer.get_json = answer.json
+            return answer
+
+        return send

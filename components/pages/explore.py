@@ -12,7 +12,8 @@ from gspviz.arrays import Ints
 from gspviz.components import controls
 from gspviz.components.figures import closeup
 from gspviz.components.page import Page
-from gspviz.components.pages.overview import NETWORK, known_stability
+from gspviz.components.pages.overview import NETWORK
+from gspviz.components.pages.validation import known_stability
 from gspviz.components.panel import Panel
 from gspviz.components.view import Nothing, View
 from gspviz.compute.workspace import Workspace

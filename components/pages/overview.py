@@ -12,17 +12,10 @@ from gspviz.components import controls
 from gspviz.components.figures import couplings, drops, network
 from gspviz.components.headline import headline
 from gspviz.components.page import Page
+from gspviz.components.pages.validation import known_stability, known_verdict
 from gspviz.components.panel import Panel
 from gspviz.components.view import View
 from gspviz.compute.calls import call
-
-
-def known_verdict(view: View) -> str | None:
-    return None
-
-
-def known_stability(view: View) -> Any:
-    return None
 
 
 def _summary(view: View) -> list[Any]:

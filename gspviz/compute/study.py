@@ -18,7 +18,7 @@ from gspviz.compute.files import describe_os_error
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
 from gspviz.fitting import fit
-from gspviz.recordings.discovery import find_recordings
+from gspviz.recordings.discovery import distinct_names, find_recordings
 from gspviz.recordings.loading import load
 
 Row: TypeAlias = dict[str, Any]
@@ -45,13 +45,17 @@ class Study:
                 found.append(path)  # reading it will say what is wrong
         unique = {path.resolve(): path for path in found}
         unique.pop(summary.resolve(), None)  # left by an earlier run
+        self._names = distinct_names(list(unique))
         self.rows: list[Row] = [
             {"file": str(path), "status": "unfinished", "error": ""} for path in unique.values()
         ]
 
     def run(self, show_status: Callable[[str], None]) -> Iterator[Row]:
         """Yield each row when it is final."""
-        active = [(row, self._take_through(row)) for row in self.rows]
+        active = [
+            (row, self._take_through(row, name))
+            for row, name in zip(self.rows, self._names, strict=True)
+        ]
         while active:
             stages = []
             for row, steps in list(active):
@@ -76,13 +80,13 @@ class Study:
             {name: np.array([row.get(name) for row in self.rows], object) for name in headings}
         )
 
-    def _take_through(self, row: Row) -> Iterator[str]:
+    def _take_through(self, row: Row, name: str) -> Iterator[str]:
         """Fill in one row, pausing with a word on its progress whenever it must wait."""
         library, plan = self._workspace.library, self._plan
         (recording,) = yield from self._wait(
             call(load, Path(row["file"]).resolve(), **plan.reading)
         )
-        entry = library.add(recording)
+        entry = library.add(recording, name=name)
         del recording
         stored = library.stored(entry)
 

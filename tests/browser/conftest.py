@@ -1,32 +1,21 @@
 """A real server, and real Chromium looking at it."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 import gspviz
+from tests.browser.looking import launch
 from tests.needs import lacking
 from tests.serving import Server
 
 expect.set_options(timeout=90_000)
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
 
 @pytest.fixture(scope="session")
 def browser():
-    found = os.environ.get("GSPVIZ_TEST_BROWSER") or next(
-        filter(None, map(shutil.which, BROWSERS)), None
-    )
-    where = {"executable_path": found} if found else {"channel": "chrome"}
     with sync_playwright() as playwright:
         try:
-            launched = playwright.chromium.launch(
-                args=[*QUIET, "--enable-unsafe-swiftshader"], **where
-            )
+            launched = launch(playwright)
         except Error:
             lacking("no browser: install Chromium or Chrome, or set GSPVIZ_TEST_BROWSER")
         yield launched

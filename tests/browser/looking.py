@@ -1,4 +1,10 @@
-"""Ways to wait for a page and read its plots."""
+"""Ways to start a browser, wait for a page and read its plots."""
+
+import os
+import shutil
+
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 _SETTLED = """() => {
   const cards = [...document.querySelectorAll('#page [data-panel]')];
@@ -9,6 +15,14 @@ _SETTLED = """() => {
 
 _TRACES = """(id) => document.querySelector(`#plot-${id} .js-plotly-plot`).data.map(
   (trace) => ({name: trace.name, type: trace.type, points: (trace.x ?? trace.z ?? []).length}))"""
+
+
+def launch(playwright):
+    """The Chromium or Chrome that is installed, with WebGL in software if there is no GPU."""
+    on_path = next(filter(None, map(shutil.which, _BROWSERS)), None)
+    found = os.environ.get("GSPVIZ_TEST_BROWSER") or on_path
+    where = {"executable_path": found} if found else {"channel": "chrome"}
+    return playwright.chromium.launch(args=[*_QUIET, "--enable-unsafe-swiftshader"], **where)
 
 
 def settle(page):

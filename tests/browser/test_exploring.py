@@ -46,9 +46,9 @@ def visit(page, server, recording):
 
 
 def points(page, panel, name):
-    return sum(
-        trace["points"] for trace in traces(page, panel) if (trace["name"] or "").startswith(name)
-    )
+    shown = [trace for trace in traces(page, panel) if (trace["name"] or "").startswith(name)]
+    is_key = name == "J "  # lines have one-point twins for the legend
+    return sum(trace["points"] for trace in shown if not (is_key and trace["points"] == 1))
 
 
 def expect_points(page, panel, name, count):

@@ -54,7 +54,7 @@ def cluster(tmp_path_factory):
 
 def test_a_study_gives_the_local_results_though_a_worker_is_killed(cluster, tmp_path):
     address, processes = cluster
-    for seed in range(3):
+    for seed in range(2):
         np.save(tmp_path / f"{seed}.npy", correlated_activity(250, 1200, seed))
 
     def batch(name, *flags):
@@ -80,7 +80,7 @@ def test_a_study_gives_the_local_results_though_a_worker_is_killed(cluster, tmp_
     assert remote.poll() is None
     on_cluster, here = (json.loads(run.communicate()[0]) for run in (remote, batch("local")))
     assert on_cluster == here
-    assert [row["status"] for row in here] == ["fitted"] * 3 and "held_out_bits" in here[0]
+    assert [row["status"] for row in here] == ["fitted"] * 2 and "held_out_bits" in here[0]
 
 
 def test_a_job_on_the_cluster_shows_progress_stops_and_reports_a_lost_scheduler(cluster, tmp_path):

@@ -55,7 +55,8 @@ def test_bad_input_exits_with_2_and_one_message(words, capsys):
 
 
 def test_the_library_and_its_figures_load_no_dash():
-    code = "import sys, gspviz; [getattr(gspviz, n) for n in gspviz.__all__]; sys.exit('dash' in sys.modules)"
+    code = "import sys, gspviz; [getattr(gspviz, n) for n in gspviz.__all__]\n"
+    code += "sys.exit('dash' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
 
 
