@@ -11,6 +11,7 @@ from gspviz.arrays import Bools, Floats, Ints
 from gspviz.engine.information import entropy_drop
 from gspviz.engine.model import Model
 from gspviz.engine.network import random_network
+from gspviz.engine.population import independent_model
 from gspviz.engine.triplet import triplet_tables
 from gspviz.errors import InputError
 from gspviz.fitting import fit, fit_moments
@@ -99,6 +100,8 @@ def recover(
     with progress.part(0.3, 1.0):
         if data is None:
             model = fit_moments(truth.means, truth.second_moments(), network)
+        elif len(data.varying) < 2:  # too few samples to show any pair
+            model = independent_model(truth)
         else:
             model = fit(data, network)
     codes = [n_neurons, 1]

@@ -13,6 +13,7 @@ from gspviz.engine.model import Model
 from gspviz.recordings.recording import unpack
 
 _BLOCK_CELLS = 1 << 18
+_REACH = 12.0  # nats; beyond this the curve is flat, and fields share the outermost bins
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def predict_responses(
     n_words = activity.bits.shape[1]
     wanted = min(n_words, max(1, most_states // (64 * n)))
     words = np.linspace(0, n_words - 1, wanted).round().astype(np.int64)
-    bins, step, used = Bins(1, -40.0, 40.0), max(1, _BLOCK_CELLS // (64 * n)), 0
+    bins, step, used = Bins(1, -_REACH, _REACH), max(1, _BLOCK_CELLS // (64 * n)), 0
     for start in range(0, wanted, step):
         progress.report("Computing effective fields", start / wanted)
         block = words[start : start + step]
@@ -58,5 +59,4 @@ def predict_responses(
             np.broadcast_to(-saturated[:, None].astype(np.int32), fields.shape), fields, states
         )
         used += length
-    # Far out in the tails the curve is flat: keep the bins narrow rather than few.
-    return Responses(bins.curves(80)[0], used, activity.n_samples, int(saturated.sum()))
+    return Responses(bins.curves(48)[0], used, activity.n_samples, int(saturated.sum()))

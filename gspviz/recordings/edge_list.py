@@ -55,6 +55,8 @@ def read_edge_list(text: str, recording: Recording) -> Ints:
         is_headings = may_be_headings and first is None and second is None
         may_be_headings = False
         if is_headings and all(_HEADING.fullmatch(w) and not _NUMBER.match(w) for w in words[:2]):
+            if any(re.fullmatch("name[ _]i", word, re.IGNORECASE) for word in words[2:]):
+                names, rows, numbers_are_names = [], {}, False  # an exported table: rows come first
             continue
         if first is None or second is None:
             known = f"numbers from 0 to {recording.n_neurons - 1}"

@@ -39,6 +39,11 @@ def test_where_names_are_numbers_a_number_is_never_a_row():
         read_edge_list("0 1", recording)
 
 
+def test_an_exported_edge_table_is_read_by_its_rows():
+    table = "Neuron i,Neuron j,Name i,Name j,J (nats)\n1,2,2,40,0.5"
+    assert read_edge_list(table, named([1, 2, 40])).tolist() == [[1, 2]]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

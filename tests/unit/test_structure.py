@@ -10,6 +10,7 @@ from gspviz.analysis.information_parts import information_parts
 from gspviz.analysis.scaling import cover, scaling
 from gspviz.analysis.thermodynamics import thermodynamics
 from gspviz.analysis.topology import topology
+from gspviz.engine.network import random_network
 from tests.enumeration import GRAPHS, Enumerated, correlated_activity, random_parameters
 
 
@@ -40,7 +41,17 @@ def test_specific_heat_is_the_slope_of_the_energy():
     assert result.independent_specific_heat[3] == pytest.approx(variance.mean())
 
 
-@pytest.mark.parametrize("temperatures", [[0], [-1], [np.nan], [[1, 2]]])
+def test_default_temperatures_resolve_a_narrow_peak():
+    n = 400  # strong couplings against strong fields: all flip together
+    network = random_network(n)
+    model = Model.on_network(network, -3.0 * network.degrees + 0.05, np.full(2 * n - 3, 5.93))
+    fine = thermodynamics(model, temperatures=np.geomspace(0.2, 5, 600))
+    result = thermodynamics(model)
+    assert (np.diff(result.temperatures) > 0).all()
+    assert result.specific_heat.max() == pytest.approx(fine.specific_heat.max(), rel=0.002)
+
+
+@pytest.mark.parametrize("temperatures", [[], [0], [-1], [np.nan], [[1, 2]]])
 def test_impossible_temperatures_are_refused(temperatures):
     with pytest.raises(InputError, match="above 0"):
         thermodynamics(Model.from_parameters(*random_parameters("pair")), temperatures=temperatures)

@@ -1,0 +1,147 @@
+"""How much information each kind of network holds, and where it comes from."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.special import expit
+
+from gspviz.analysis.information_parts import InformationParts
+from gspviz.analysis.scaling import Scaling
+from gspviz.arrays import Strings
+from gspviz.components.figures import style
+from gspviz.components.figures.linking import linked, marker_style, sample_of
+from gspviz.components.figures.predictions import add_reference
+from gspviz.engine.information import binary_entropy
+
+
+def information_per_neuron(results: Mapping[str, InformationParts]) -> go.Figure:
+    """One bar for each kind of network."""
+    values = np.array([parts.per_neuron for parts in results.values()])
+    shares = [parts.information / parts.independent_entropy for parts in results.values()]
+    figure = style.new_figure(
+        "Information per neuron (bits)",
+        xaxis_range=[0, 1.42 * values.max() or 1],
+        yaxis={"autorange": "reversed", "ticks": "", "showgrid": False},
+        margin_t=10,
+    )
+    figure.add_bar(
+        x=values,
+        y=[style.NETWORK_NAMES[kind] for kind in results],
+        orientation="h",
+        width=0.55,
+        marker_color=[style.NETWORK_COLOURS[kind] for kind in results],
+        meta={"y": "Network"},
+        hovertemplate="%{x:.4g} bits per neuron<extra>%{y}</extra>",
+    )
+    for place, (value, share) in enumerate(zip(values, shares, strict=True)):
+        text = f"<b>{value:.3g}</b> · {share:.1%} of S<sub>ind</sub>"
+        figure.add_annotation(
+            x=value, y=place, text=text, xanchor="left", xshift=4, showarrow=False
+        )
+    return figure
+
+
+def information_split(results: Mapping[str, InformationParts]) -> go.Figure:
+    """I_G as the mutual information on edges plus the synergy of triangles."""
+    terms = {"Mutual information": "mutual_information", "+ Synergy": "synergy"}
+    if any(parts.long_loops for parts in results.values()):
+        terms["+ Longer loops"] = "long_loops"
+    terms["= I<sub>G</sub>"] = "information"
+    figure = style.new_figure("", "Information (bits)", yaxis_zeroline=True, xaxis_ticks="")
+    for kind, parts in results.items():
+        figure.add_bar(
+            x=list(terms),
+            y=[getattr(parts, term) for term in terms.values()],
+            name=style.NETWORK_NAMES[kind],
+            marker_color=style.NETWORK_COLOURS[kind],
+            meta={"x": "Term"},
+            hovertemplate="%{y:.4g} bits<extra>%{fullData.name}</extra>",
+        )
+    return figure.update_layout(yaxis_zerolinecolor=style.REFERENCE, margin_b=28)
+
+
+def information_growth(results: Mapping[str, InformationParts]) -> go.Figure:
+    """The information after each neuron joined."""
+    figure = style.new_figure(
+        "Neurons joined",
+        "Information (bits)",
+        xaxis_exponentformat="none",
+        yaxis_rangemode="tozero",
+    )
+    for kind, parts in results.items():
+        steps = np.unique(np.linspace(0, len(parts.growth) - 1, 1000).round().astype(int))
+        figure.add_scatter(
+            x=steps + 1,
+            y=parts.growth[steps],
+            mode="lines",
+            name=style.NETWORK_NAMES[kind],
+            line={"color": style.NETWORK_COLOURS[kind], "width": 2},
+            hovertemplate="%{y:.4g} bits at %{x:,} neurons<extra>%{fullData.name}</extra>",
+        )
+    return figure
+
+
+def entropy_field(results: Mapping[str, InformationParts], ids: Strings | None = None) -> go.Figure:
+    """Each neuron's entropy against its field. `ids` are the recording's neuron names."""
+    figure = style.new_figure("Field h (nats)", "Neuron entropy (bits)")
+    for kind, parts in results.items():
+        finite = np.flatnonzero(~parts.saturated)
+        shown = sample_of(finite)
+        figure.add_scattergl(
+            x=parts.fields[shown].astype(np.float32),
+            y=parts.entropies[shown].astype(np.float32),
+            mode="markers",
+            name=style.NETWORK_NAMES[kind],
+            marker=marker_style(len(shown), style.NETWORK_COLOURS[kind]),
+            **linked(parts.neurons[shown, None], ids, "h = %{x:.3g} nats<br>S = %{y:.3g} bits"),
+        )
+        if len(figure.data) == 1 and len(shown) < len(parts.neurons):
+            note = f"Showing {len(shown):,} of {len(parts.neurons):,} neurons"
+            left_out = f"; saturated fields left out: {parts.saturated.sum():,}"
+            style.add_note(figure, note + (left_out if parts.saturated.any() else ""))
+    span = style.padded_range(*(trace.x for trace in figure.data), np.array([-1.0, 0.0]))
+    heights = style.padded_range(*(parts.entropies for parts in results.values()), np.zeros(1))
+    fields = np.linspace(span[0], span[1], 300)
+    add_reference(figure, fields, binary_entropy(expit(fields)), "Independent")
+    return figure.update_layout(xaxis_range=span, yaxis_range=heights)
+
+
+def scaling(result: Scaling) -> go.Figure:
+    """Information, and information per neuron, against the size of the population."""
+    title = f"Neurons in a {'spatial neighbourhood' if result.spatial else 'random subset'}"
+    figure = style.new_figure(
+        title,
+        "Information (bits)",
+        xaxis={"type": "log", "domain": [0, 0.45], "dtick": 1},
+        yaxis={"type": "log", "dtick": 1},
+        xaxis2={"type": "log", "domain": [0.55, 1], "anchor": "y2", "title": title, "dtick": 1},
+        yaxis2={"anchor": "x2", "title": "Information per neuron (bits)", "rangemode": "tozero"},
+    )
+    for kind, information in result.information.items():
+        name, colour = style.NETWORK_NAMES[kind], style.NETWORK_COLOURS[kind]
+        figure.add_scatter(
+            x=result.sizes,
+            y=information,
+            customdata=np.column_stack([result.n_groups, result.coverage]),
+            meta={"columns": ["Groups", "Share of neurons covered"]},
+            mode="lines+markers",
+            name=name,
+            legendgroup=name,
+            line={"color": colour, "width": 2},
+            marker_size=4,
+            hovertemplate="%{y:.4g} bits at %{x:,} neurons<br>Groups: %{customdata[0]:,}"
+            "<extra>%{fullData.name}</extra>",
+        )
+        sizes = result.sizes.astype(float)
+        style.add_band(
+            figure, sizes, information / sizes, result.spread[kind] / sizes, name, colour
+        )
+        for trace in figure.data[-2:]:
+            trace.update(xaxis="x2", yaxis="y2", showlegend=False)
+    add_reference(figure, result.sizes.astype(float), result.independent_entropy, "S<sub>ind</sub>")
+    if not result.spatial:
+        style.add_note(figure, "Random subsets: this recording has no positions")
+    if result.coverage.min() < 1:
+        style.add_note(figure, f"The smallest groups cover {result.coverage.min():.0%} of neurons")
+    return figure

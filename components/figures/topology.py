@@ -1,0 +1,79 @@
+"""Distributions of degree, edge length and hops, for each kind of network."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gspviz.analysis.topology import Topology
+from gspviz.arrays import Array
+from gspviz.components.figures import style
+
+_PLAIN_TICKS = {"minorloglabels": "complete", "exponentformat": "none"}
+
+
+def degrees(results: Mapping[str, Topology]) -> go.Figure:
+    """The share of neurons with at least each number of edges."""
+    figure = style.new_figure(
+        "Degree (edges)",
+        "Share with at least this degree",
+        xaxis={"type": "log", **_PLAIN_TICKS},
+        yaxis={"type": "log", "dtick": 1},
+    )
+    for kind, result in results.items():
+        at_least = np.cumsum(result.degree_counts[::-1])[::-1] / result.degree_counts.sum()
+        found = np.flatnonzero(result.degree_counts[1:]) + 1
+        _add_line(figure, kind, found, at_least[found])
+    return figure
+
+
+def lengths(results: Mapping[str, Topology]) -> go.Figure:
+    """The physical length of edges, in bins of equal ratio."""
+    figure = style.new_figure(
+        "Edge length (units of the positions)",
+        "Share of edges",
+        xaxis={"type": "log", **_PLAIN_TICKS},
+        yaxis_rangemode="tozero",
+    )
+    each = {kind: r.lengths for kind, r in results.items() if r.lengths is not None}
+    every = np.concatenate([np.empty(0), *each.values()])
+    if not every.any():
+        return style.say_empty(figure, "No edge joins neurons at different positions.")
+    shortest = np.quantile(every[every > 0], 0.001)
+    bins = np.geomspace(shortest / 1.05, every.max() * 1.05, 41 if len(every) > 3000 else 17)
+    for kind, found in each.items():
+        shares = np.histogram(np.maximum(found, shortest), bins)[0] / max(len(found), 1)
+        _add_line(figure, kind, np.sqrt(bins[1:] * bins[:-1]), shares)
+    return figure
+
+
+def hops(results: Mapping[str, Topology]) -> go.Figure:
+    """The number of edges on the shortest path between two neurons."""
+    is_long = max(len(result.hop_counts) for result in results.values()) > 60
+    figure = style.new_figure(
+        "Hops between two neurons (edges)",
+        "Share of pairs",
+        xaxis={"type": "log" if is_long else "linear", **_PLAIN_TICKS},
+        yaxis_rangemode="tozero",
+    )
+    for kind, result in results.items():
+        found = np.flatnonzero(result.hop_counts)
+        _add_line(figure, kind, found, result.hop_counts[found] / result.n_pairs)
+    first = next(iter(results.values()))
+    if first.n_pairs < first.total_pairs:
+        style.add_note(figure, f"Showing {first.n_pairs:,} of {first.total_pairs:,} pairs")
+    if apart := first.n_pairs - first.hop_counts.sum():
+        style.add_note(figure, f"{apart / first.n_pairs:.1%} of pairs have no path")
+    return figure
+
+
+def _add_line(figure: go.Figure, kind: str, x: Array, y: Array) -> None:
+    figure.add_scatter(
+        x=x,
+        y=y,
+        mode="lines+markers" if len(x) < 150 else "lines",
+        name=style.NETWORK_NAMES[kind],
+        line={"color": style.NETWORK_COLOURS[kind], "width": 2},
+        marker_size=4,
+        hovertemplate="%{y:.3g} at %{x:.4~g}<extra>%{fullData.name}</extra>",
+    )

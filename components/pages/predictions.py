@@ -1,0 +1,97 @@
+"""Predictions: what the model says of statistics that it was not given, beside a random network."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import plotly.graph_objects as go
+
+from gspviz.analysis.pair_predictions import predict_pairs
+from gspviz.analysis.responses import predict_responses
+from gspviz.analysis.synchrony import predict_synchrony
+from gspviz.analysis.triplet_predictions import predict_triplets
+from gspviz.components import controls
+from gspviz.components.figures import predictions, style
+from gspviz.components.page import Page
+from gspviz.components.panel import Panel
+from gspviz.components.view import View
+from gspviz.compute.calls import call
+
+
+def network_and_baseline(view: View) -> tuple[str, str]:
+    return "greedy" if view.network == "random" else view.network, "random"
+
+
+def _both(view: View, analysis: Callable[..., Any]) -> dict[str, Any]:
+    kinds = network_and_baseline(view)
+    results = view.need_all(*(call(analysis, view.recording, view.fit(kind)) for kind in kinds))
+    return dict(zip(kinds, results, strict=True))
+
+
+def _pairs(side: int, view: View) -> go.Figure:
+    figures = [predictions.pair_predictions(each) for each in _both(view, predict_pairs).values()]
+    return style.share_axes(figures, "pairs")[side]
+
+
+def _triplets(side: int, view: View) -> go.Figure:
+    model = view.fit(network_and_baseline(view)[side])
+    return predictions.triplet_predictions(view.need(call(predict_triplets, view.recording, model)))
+
+
+PAIRS = Panel(
+    "pairs",
+    "Pairs",
+    "Mean ± SD by distance in the network; on the dashed line is exactly right.",
+    partial(_pairs, 0),
+)
+RANDOM_PAIRS = Panel(
+    "random-pairs",
+    "Pairs",
+    "The same for edges chosen at random, which explain little but themselves.",
+    partial(_pairs, 1),
+)
+TRIPLETS = Panel(
+    "triplets",
+    "Triplets",
+    "Mean ± SD by how many pairs are edges; in the grey band is within error.",
+    partial(_triplets, 0),
+)
+RANDOM_TRIPLETS = Panel(
+    "random-triplets",
+    "Triplets",
+    "The same for edges chosen at random, on axes of its own.",
+    partial(_triplets, 1),
+)
+RESPONSES = Panel(
+    "responses",
+    "Response to the population",
+    "Where dots follow the curve, a neuron’s neighbours predict its activity.",
+    lambda view: predictions.responses(_both(view, predict_responses)),
+)
+SYNCHRONY = Panel(
+    "synchrony",
+    "Neurons active together",
+    "Data wider than a model is synchrony that the network does not explain.",
+    lambda view: predictions.synchrony(_both(view, predict_synchrony)),
+)
+_PAIRED = (PAIRS, RANDOM_PAIRS, TRIPLETS, RANDOM_TRIPLETS)
+
+
+def _layout(view: View) -> Any:
+    names = [style.NETWORK_NAMES[kind].lower() for kind in network_and_baseline(view)] * 2
+    cards = [
+        panel.card(view, title=f"{panel.title}: {name}")
+        for panel, name in zip(_PAIRED, names, strict=True)
+    ]
+    return controls.columns(*cards, RESPONSES.card(view), SYNCHRONY.card(view))
+
+
+PAGE = Page(
+    path="/predictions",
+    title="Predictions",
+    question="Does the model predict what it was not given?",
+    layout=_layout,
+    panels=(*_PAIRED, RESPONSES, SYNCHRONY),
+    order=20,
+    one_recording=True,
+)

@@ -1,0 +1,153 @@
+"""Structure: the information, shape, scaling and thermodynamics of each kind of network."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import html
+
+from gspviz.analysis.information_parts import information_parts
+from gspviz.analysis.scaling import scaling
+from gspviz.analysis.thermodynamics import thermodynamics
+from gspviz.analysis.topology import topology
+from gspviz.components import controls
+from gspviz.components.figures import information, style
+from gspviz.components.figures import thermodynamics as heat
+from gspviz.components.figures import topology as shapes
+from gspviz.components.page import Page
+from gspviz.components.pages.predictions import network_and_baseline
+from gspviz.components.panel import Panel
+from gspviz.components.view import View
+from gspviz.compute.calls import call
+
+_QUICK_SCALING = 500  # neurons; with more, scaling waits to be asked
+
+
+def _kinds(view: View, *usual: str) -> list[str]:
+    """The usual networks that this recording allows, after the one in view if that is another."""
+    kinds = [kind for kind in usual if kind != "nearest" or view.entry.dimensions]
+    return kinds if view.network in kinds else [view.network, *kinds]
+
+
+def _each(
+    view: View, kinds: Sequence[str], analysis: Callable[..., Any], *before: Any
+) -> dict[str, Any]:
+    results = view.need_all(*(call(analysis, *before, view.fit(kind)) for kind in kinds))
+    return dict(zip(kinds, results, strict=True))
+
+
+def _parts(view: View) -> dict[str, Any]:
+    return _each(view, _kinds(view, "greedy", "tree", "nearest", "random"), information_parts)
+
+
+def _shapes(view: View) -> dict[str, Any]:
+    return _each(view, _kinds(view, "greedy", "nearest", "random"), topology, view.recording)
+
+
+def _heat(view: View) -> dict[str, Any]:
+    return _each(view, network_and_baseline(view), thermodynamics)
+
+
+def _per_neuron(view: View) -> go.Figure:
+    figure = information.information_per_neuron(_parts(view))
+    if not view.entry.dimensions:
+        style.add_note(figure, "The minimum-distance network needs the neurons’ positions")
+    return figure
+
+
+def _entropies(view: View) -> go.Figure:
+    parts = _each(view, network_and_baseline(view), information_parts)
+    return information.entropy_field(parts, view.need(view.model).ids)
+
+
+def _scaling(view: View) -> go.Figure:
+    offer = "This takes thousands of searches, so it waits to be asked."
+    wanted = call(scaling, view.recording, pseudocount=view.pseudocount)
+    is_quick = view.entry.n_neurons <= _QUICK_SCALING
+    return information.scaling(view.need(wanted, offer="" if is_quick else offer, partial=True))
+
+
+PLOTS = (
+    Panel(
+        "information-per-neuron",
+        "Information per neuron",
+        "A longer bar explains more of each neuron, on the data that was fitted.",
+        _per_neuron,
+    ),
+    Panel(
+        "information-split",
+        "Mutual information and synergy",
+        "Negative synergy is what a triangle’s edges repeat of each other; a tree has none.",
+        lambda view: information.information_split(_parts(view)),
+    ),
+    Panel(
+        "information-growth",
+        "Information as the network grows",
+        "The slope is each new neuron’s entropy drop: it is steep where a cluster is reached.",
+        lambda view: information.information_growth(_parts(view)),
+    ),
+    Panel(
+        "entropy-field",
+        "Entropy and field",
+        "Each dot is a neuron: the further from the curve, the more its neighbours drive it.",
+        _entropies,
+    ),
+    Panel(
+        "degrees",
+        "Degree",
+        "A curve that reaches further right has larger hubs.",
+        lambda view: shapes.degrees(_shapes(view)),
+    ),
+    Panel(
+        "hops",
+        "Hops",
+        "Further left is a smaller world: fewer edges lead from any neuron to any other.",
+        lambda view: shapes.hops(_shapes(view)),
+    ),
+    Panel(
+        "edge-lengths",
+        "Edge length",
+        "A network to the left of the random one prefers neurons that lie close together.",
+        lambda view: shapes.lengths(_shapes(view)),
+    ),
+    Panel(
+        "scaling",
+        "Scaling with population size",
+        "Mean ± SD over groups: information per neuron rises while better partners turn up.",
+        _scaling,
+    ),
+    Panel(
+        "energy",
+        "Energy",
+        "The exact mean energy, with every h and J divided by the temperature.",
+        lambda view: heat.energy(_heat(view)),
+    ),
+    Panel(
+        "specific-heat",
+        "Specific heat",
+        "A peak near 1, far above the dashed one, puts the model near a transition.",
+        lambda view: heat.specific_heat(_heat(view)),
+    ),
+)
+
+
+def _layout(view: View) -> Any:
+    wide = ("edge-lengths", "scaling")
+    cards: dict[str, Any] = {
+        plot.id: plot.card(view, classes="wide" if plot.id in wide else "") for plot in PLOTS
+    }
+    if not view.entry.dimensions:
+        text = "For the length of edges, add this recording again with its neurons’ positions."
+        cards["edge-lengths"] = html.Div(controls.notice(text), className="wide")
+    return controls.columns(*cards.values())
+
+
+PAGE = Page(
+    path="/structure",
+    title="Structure",
+    question="What kind of network is it, and how does it grow with N?",
+    layout=_layout,
+    panels=PLOTS,
+    order=30,
+    one_recording=True,
+)
