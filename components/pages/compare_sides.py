@@ -55,7 +55,9 @@ def with_defaults(view: View, entries: list[Entry]) -> View:
         if ":" not in a + b:
             groups, order = groups_of(entries), [e.id for e in entries]
             a, b = sorted((a, b), key=lambda id_: (is_baseline(groups[id_][1]), order.index(id_)))
-    return View(view.workspace, view.path, {**view.params, "a": a, "b": b})
+    ids = [source.partition(":")[0] for source in (a, b)]
+    rec = view.text("rec") if view.text("rec") in ids else ids[0]
+    return View(view.workspace, view.path, {**view.params, "rec": rec, "a": a, "b": b})
 
 
 def _partner(source: str, entries: list[Entry]) -> str:
