@@ -35,9 +35,9 @@ def information_per_neuron(results: Mapping[str, InformationParts]) -> go.Figure
         hovertemplate="%{x:.4g} bits per neuron<extra>%{y}</extra>",
     )
     for place, (value, share) in enumerate(zip(values, shares, strict=True)):
-        text = f"<b>{value:.3g}</b> · {share:.1%} of S<sub>ind</sub>"
+        text = f"<b>{value:.3g}</b><br>{share:.1%} of S<sub>ind</sub>"
         figure.add_annotation(
-            x=value, y=place, text=text, xanchor="left", xshift=4, showarrow=False
+            x=value, y=place, text=text, xanchor="left", align="left", xshift=4, showarrow=False
         )
     return figure
 
@@ -110,12 +110,19 @@ def entropy_field(results: Mapping[str, InformationParts], ids: Strings | None =
 def scaling(result: Scaling) -> go.Figure:
     """Information, and information per neuron, against the size of the population."""
     title = f"Neurons in a {'spatial neighbourhood' if result.spatial else 'random subset'}"
+    sizes = result.sizes.astype(float)
+    across = {
+        "type": "log",
+        "title": title,
+        "tickvals": [*sizes[:-2:2], sizes[-1]],
+        "tickformat": ",d",
+    }
     figure = style.new_figure(
-        title,
+        "",
         "Information (bits)",
-        xaxis={"type": "log", "domain": [0, 0.45], "dtick": 1},
+        xaxis={**across, "domain": [0, 0.45]},
         yaxis={"type": "log", "dtick": 1},
-        xaxis2={"type": "log", "domain": [0.55, 1], "anchor": "y2", "title": title, "dtick": 1},
+        xaxis2={**across, "domain": [0.55, 1], "anchor": "y2"},
         yaxis2={"anchor": "x2", "title": "Information per neuron (bits)", "rangemode": "tozero"},
     )
     for kind, information in result.information.items():
@@ -133,13 +140,12 @@ def scaling(result: Scaling) -> go.Figure:
             hovertemplate="%{y:.4g} bits at %{x:,} neurons<br>Groups: %{customdata[0]:,}"
             "<extra>%{fullData.name}</extra>",
         )
-        sizes = result.sizes.astype(float)
         style.add_band(
             figure, sizes, information / sizes, result.spread[kind] / sizes, name, colour
         )
         for trace in figure.data[-2:]:
             trace.update(xaxis="x2", yaxis="y2", showlegend=False)
-    add_reference(figure, result.sizes.astype(float), result.independent_entropy, "S<sub>ind</sub>")
+    add_reference(figure, sizes, result.independent_entropy, "S<sub>ind</sub>")
     if not result.spatial:
         style.add_note(figure, "Random subsets: this recording has no positions")
     if result.coverage.min() < 1:

@@ -62,7 +62,10 @@ def _network(view: View) -> go.Figure:
 
 
 def _synergy(view: View) -> go.Figure:
-    return couplings.synergy_frustration(_fitted(view)[0], bound=view.need(call(synergy_bound)))
+    model = _fitted(view)[0]
+    if not len(model.triangles):
+        raise Nothing("This network has no triangles. Close one to see synergy and frustration.")
+    return couplings.synergy_frustration(model, bound=view.need(call(synergy_bound)))
 
 
 def _pairs(view: View) -> go.Figure:

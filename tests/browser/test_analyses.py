@@ -12,7 +12,7 @@ from tests.browser.looking import settle, traces
 from tests.enumeration import correlated_activity
 
 ACTIVITY = correlated_activity(30, 600, rate=0.25)
-RING = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0)]
+RING = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (0, 5), (1, 5)]  # with one triangle
 
 
 @pytest.fixture(scope="module")
