@@ -9,7 +9,6 @@ from gspviz.analysis.comparison import Comparison
 from gspviz.analysis.entropy_drops import DropDistribution
 from gspviz.analysis.overlap import overlap_curves
 from gspviz.arrays import Floats, Strings
-from gspviz.components.controls import significant
 from gspviz.components.figures import drops, style
 from gspviz.components.figures.linking import linked, marker_style, sample_of
 
@@ -20,6 +19,12 @@ _LONGEST_NAME = 24
 def shortened(name: str) -> str:
     """Users' text for a legend. The end is kept, since that is where conditions differ."""
     return style.plain(name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :])
+
+
+def _decimal(value: float, digits: int) -> str:
+    """Significant digits with no power of ten. What is only rounding error reads 0."""
+    text = np.format_float_positional(round(value, 12) + 0.0, digits, fractional=False, trim="-")
+    return text.replace("-", "−")
 
 
 def legend_names(names: Sequence[str]) -> list[str]:
@@ -75,7 +80,7 @@ def paired_bars(
             figure.add_annotation(
                 x=place + (0.175 if side else -0.175),
                 y=max(height + error, 0),
-                text=significant(height, 3 if abs(height) >= 1e-3 else 2),
+                text=_decimal(height, 3 if abs(height) >= 1e-3 else 2),
                 font_size=11,
                 showarrow=False,
                 yanchor="bottom",
@@ -169,7 +174,7 @@ def add_chance(figure: go.Figure, chance: float, x: Sequence[float]) -> go.Figur
         x=x,
         y=[100 * chance] * len(x),
         mode="lines",
-        name=f"Chance, {significant(100 * chance, 2)}%",
+        name=f"Chance, {_decimal(100 * chance, 2)}%",
         legendrank=1001,
         line={"color": style.REFERENCE, "width": 1.5, "dash": "dash"},
         hoverinfo="skip",

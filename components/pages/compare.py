@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import html
 
@@ -18,7 +19,7 @@ from gspviz.compute.library import Entry
 from gspviz.errors import InputError
 
 # A browser keeps only so many WebGL plots, so only the tab in view is mounted.
-_TABS = {
+TABS = {
     "differences": "Differences",
     "networks": "Networks side by side",
     "plots": "Plots side by side",
@@ -43,10 +44,15 @@ def _layout(view: View) -> list[Any]:
         return [*top, controls.notice(str(error), "failed")]
     if (question := _ask_before_long_fits(sides)) is not None:
         return [*top, question]
+    report = controls.link(
+        [controls.icon("download"), "Download the report"],
+        f"/download/comparison-report.html?{urlencode(view.params)}",
+        "button small",
+    )
     return [
         *top,
         SUMMARY.card(view, classes="bare"),
-        controls.tabs(view, "tab", _TABS),
+        html.Div([controls.tabs(view, "tab", TABS), report], className="compare-tabs"),
         controls.columns(*_cards(sides)),
     ]
 
@@ -102,7 +108,7 @@ def _cards(sides: Sides) -> list[Any]:
             for panel, letter, name in zip(pair, "AB", sides.names, strict=True)
         ]
 
-    tab = view.choice("tab", _TABS)
+    tab = view.choice("tab", TABS)
     if tab == "networks":
         layout = controls.select(view, "layout", "Lay out by", panels.LAYOUTS)
         kept = controls.select(view, "kept", "In the overlay, show", panels.KEPT)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from gspviz.analysis.comparison import renumbered_model
 from gspviz.arrays import Floats, Ints
 from gspviz.components.pages.cohort_members import SEARCHES, groups_of, spoken, usable_labels
 from gspviz.components.view import Nothing, View
@@ -147,10 +148,15 @@ class Sides:
 
     def fits(self, network: str | None = None) -> list[Call[Model]]:
         """A's fit and B's. The random network has one seed and one set of rows, so is the same."""
-        return [
-            self.view.fit(network or self.network, recording, neurons=neurons)
+        view, pairing = self.view, self.pairing
+        fits = [
+            view.fit(network or self.network, recording, neurons=neurons)
             for recording, neurons in zip(self.recordings, self.neurons, strict=True)
         ]
+        if network != "random" and pairing.whole_b and not pairing.aligned:
+            a, b = self._cut
+            fits[1] = call(renumbered_model, view.fit(network or self.network, b), a, pairing)
+        return fits
 
     def models(self) -> list[Model]:
         return self.view.need_all(*self.fits())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gspviz import progress
-from gspviz.analysis.comparison import compare, mean_square_coupling
+from gspviz.analysis.comparison import compare, mean_square_coupling, renumbered_model
 from gspviz.analysis.entropy_drops import DropDistribution, EntropyDrops
 from gspviz.analysis.overlap import OverlapCurve, overlap_curves
 from gspviz.arrays import Floats
@@ -94,7 +94,9 @@ def pair_profile(
 
     if not pairing.whole_a:
         model_a = refit(a, model_a, 0.0)
-    if not (pairing.whole_b and pairing.aligned):
+    if pairing.whole_b:
+        model_b = renumbered_model(model_b, a, pairing)
+    else:
         model_b = refit(renumbered(b, a, pairing), model_b, 0.5)
     comparison = compare(model_a, model_b, match="row")
     return PairProfile(

@@ -1,13 +1,15 @@
 """What two models of the same neurons have in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gspviz.arrays import Array, Bools, Floats, Ints
 from gspviz.engine.model import Model
+from gspviz.engine.network import Network
 from gspviz.errors import InputError
-from gspviz.recordings.conditions import match_neurons
+from gspviz.recordings.conditions import Pairing, match_neurons
+from gspviz.recordings.recording import Recording
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -126,6 +128,27 @@ def compare(model_a: Model, model_b: Model, *, match: str = "auto") -> Compariso
         J_b=spread(model_b.J[kept_b], at_b),
         saturated_a=spread(model_a.saturated[kept_a], at_a),
         saturated_b=spread(model_b.saturated[kept_b], at_b),
+    )
+
+
+def renumbered_model(model_b: Model, a: Recording, pairing: Pairing) -> Model:
+    """B's own fit under A's numbering, with no new search. `pairing.whole_b` must hold."""
+    matching, network = pairing.matching, model_b.network
+    row_in_a = np.empty(model_b.n_rows, np.int64)
+    row_in_a[matching.rows_b] = matching.rows_a
+    rows = row_in_a[model_b.neurons]
+    old = np.argsort(rows)
+    new = np.append(np.argsort(old), -1)  # so that an absent parent stays -1
+    children, slots = np.divmod(network.edge_links, 2)
+    return replace(
+        model_b,
+        h=model_b.h[old],
+        neurons=rows[old],
+        saturated_fields=model_b.saturated_fields[old],
+        n_rows=a.n_neurons,
+        ids=a.ids,
+        network=Network(new[network.order], new[network.parents[old]], 2 * new[children] + slots),
+        tables=model_b.tables[old],
     )
 
 

@@ -1,9 +1,10 @@
 """A whole comparison of two conditions as JSON values, for `gspviz compare`."""
 
+from functools import partial
 from typing import Any
 
 from gspviz.analysis.ceiling import noise_ceiling
-from gspviz.analysis.comparison import compare, mean_square_coupling
+from gspviz.analysis.comparison import compare, mean_square_coupling, renumbered_model
 from gspviz.analysis.entropy_drops import entropy_drops
 from gspviz.analysis.held_out import cross_validate
 from gspviz.analysis.overlap import overlap_curves
@@ -27,11 +28,13 @@ def comparison_report(
 ) -> dict[str, Any]:
     """Every key is always there; what needs matched neurons or was not asked for is None."""
     pairing = pair_up(a, b, match)
-    b = renumbered(b, a, pairing)
-    neurons = pairing.neurons if pairing.matched else None
-    model_a, model_b = (
-        fit(each, network, pseudocount=pseudocount, seed=seed, neurons=neurons) for each in (a, b)
-    )
+    fitted = partial(fit, network=network, pseudocount=pseudocount, seed=seed)
+    own_b, b = b, renumbered(b, a, pairing)
+    model_a = fitted(a, neurons=None if pairing.whole_a else pairing.neurons)
+    # Ties in the search go by row, so B keeps its own rows for it whenever it can.
+    model_b = fitted(own_b) if pairing.whole_b else fitted(b, neurons=pairing.neurons)
+    if pairing.whole_b and not pairing.aligned:
+        model_b = renumbered_model(model_b, a, pairing)
     report: dict[str, Any] = {
         "a": _describe(a, model_a, seed, with_held_out),
         "b": _describe(b, model_b, seed, with_held_out),

@@ -71,6 +71,10 @@ def test_labels_of_one_real_recording_compare_on_every_tab_with_linked_zoom(
     ).first.click()
     expect(page.locator("#selection")).to_contain_text("Selected: neuron")
 
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the report").click()
+    assert "Each keeps its first 495 samples" in download.value.path().read_text(encoding="utf-8")
+
 
 def test_a_cohort_is_regrouped_fitted_at_once_and_saved_as_csv(page, server):
     for seed, name in enumerate(("ant", "bee")):

@@ -67,6 +67,16 @@ def test_both_are_fitted_on_the_neurons_that_vary_in_both(saved, report):
     assert found["a"]["information_bits"] == pytest.approx(gspviz.fit(a[1:19]).information)
 
 
+def test_the_order_of_named_neurons_makes_no_difference(saved, report):
+    a, b, names = ACTIVITY[:, :600], ACTIVITY[:, 600:], np.array([f"c{i}" for i in range(20)])
+    first = saved("a", a, names=names)
+    found = report(first, saved("b", b[::-1], names=names[::-1]))
+    expected = report(first, saved("b", b, names=names))
+    assert found["overlap"] == overlap_of(a, b)
+    for key in ("transfer_share", "random_information_per_neuron_bits", "mean_entropy_drop_bits"):
+        assert found["b"][key] == pytest.approx(expected["b"][key])
+
+
 def test_different_populations_still_give_what_needs_no_matching(saved, report):
     found = report(saved("a", ACTIVITY), saved("b", ACTIVITY[:12]), "--noise-ceiling")
     assert "A has 20 neurons and B has 12" in found["matching"]

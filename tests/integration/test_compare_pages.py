@@ -85,6 +85,16 @@ def test_compare_asks_for_the_very_fits_that_the_overview_does(workspace, client
     assert [fit.key for fit in Sides(View(workspace, "/compare", params)).fits()] == own
 
 
+def test_neurons_in_another_order_still_reuse_the_overviews_fit(workspace, client, add):
+    names = np.array([f"c{i}" for i in range(16)])
+    params = {"a": add(FIRST, ids=names), "b": add(SECOND[::-1], ids=names[::-1])}
+    rows = numbers(client, "compare-couplings", "/compare", params)
+    found = {(int(row["Neuron i"]), int(row["Neuron j"])) for row in rows}
+    assert found == shared_edges(FIRST, SECOND)
+    own = View(workspace, "/overview", {"rec": params["b"]}).model.key
+    assert own in [need.key for need in Sides(View(workspace, "/compare", params)).fits()[1].needs]
+
+
 @pytest.mark.parametrize(
     ("choice", "first", "second"),
     [

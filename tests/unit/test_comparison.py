@@ -5,10 +5,11 @@ import gspviz
 from gspviz import InputError, Model, Recording
 from gspviz.analysis.ceiling import noise_ceiling
 from gspviz.analysis.changes import changes
-from gspviz.analysis.comparison import mean_square_coupling
+from gspviz.analysis.comparison import mean_square_coupling, renumbered_model
 from gspviz.analysis.overlap import overlap_curves
 from gspviz.analysis.transfer import transfer
 from gspviz.engine.network import random_network
+from gspviz.recordings.conditions import pair_up
 from tests.enumeration import Enumerated, correlated_activity
 
 ACTIVITY = correlated_activity(30, 3000)
@@ -51,6 +52,19 @@ def test_neurons_are_matched_by_name_whatever_their_order():
     assert comparison.overlap == 1
     assert comparison.J_a == pytest.approx(comparison.J_b)
     assert comparison.coupling_correlation == pytest.approx(1)
+
+
+@pytest.mark.parametrize("network", ["greedy", "tree"])
+def test_a_renumbered_model_is_the_fit_of_the_reordered_recording(network):
+    a = Recording.from_array(ACTIVITY, ids=[f"c{i}" for i in range(30)])
+    rows = np.random.default_rng(0).permutation(30)[:24]
+    b = a.select(neurons=rows)
+    found = renumbered_model(gspviz.fit(b, network), a, pair_up(a, b))
+    expected = gspviz.fit(a, network, neurons=rows)
+    assert edge_set(found) == edge_set(expected)
+    assert np.array_equal(found.neurons, expected.neurons)
+    assert found.second_moments() == pytest.approx(expected.second_moments())
+    assert found.log_likelihood(ACTIVITY) == pytest.approx(expected.log_likelihood(ACTIVITY))
 
 
 def test_models_of_different_neurons_are_compared_on_those_in_both():
