@@ -15,6 +15,7 @@ from gspviz.components.page import all_pages
 from gspviz.components.pages.cohort_members import Cohort
 from gspviz.components.pages.compare_sides import Sides, with_defaults
 from gspviz.components.view import View
+from gspviz.compute.estimate import Estimate
 from gspviz.compute.workspace import Workspace
 from tests.enumeration import correlated_activity
 from tests.serving import ask_panel, finished_panel
@@ -122,6 +123,20 @@ def test_named_neurons_in_another_order_are_lined_up_and_those_left_out_named(cl
     assert found == {
         (names[i + 1], names[j + 1]) for i, j in shared_edges(FIRST[1:15], second[1:15])
     }
+
+
+def test_long_fits_and_checks_wait_to_be_asked_for(workspace, client, add, monkeypatch):
+    monkeypatch.setattr(Sides, "estimate", Estimate(600, 2e9))
+    params = {"a": add(FIRST[:7]), "b": add(SECOND[:7])}
+
+    def layout(**more):
+        return str(all_pages()["/compare"].layout(View(workspace, "/compare", params | more)))
+
+    assert "about 10 minutes" in layout() and "compare-summary" not in layout()
+    assert "compare-summary" in layout(fit="greedy one one")
+    for panel in ("compare-ceiling", "compare-held-out"):
+        assert "reruns the search" in finished_panel(client, panel, "/compare", params)["text"]
+        assert finished_panel(client, panel, "/compare", params, "start")["state"] == "done"
 
 
 def test_overlapping_samples_are_warned_of(client, add):
