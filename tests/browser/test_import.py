@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from gspviz.compute.library import Library
 from tests.browser.looking import settle, traces
-from tests.recording_files import saved, states, write_kilosort, write_rows
+from tests.recording_files import saved, states, write_kilosort, write_rows, write_suite2p
 from tests.recording_files import traces as simulated_traces
 from tests.serving import Server
 
@@ -88,6 +88,17 @@ def test_a_folder_that_lacks_its_sample_rate_asks_for_it(page, tmp_path):
     page.keyboard.press("Enter")
     expect(tile(page, "Samples")).to_have_text("4")
     assert page.locator("input[type=file]").count() == 1
+
+
+def test_a_dropped_folder_is_walked(page, tmp_path):
+    write_suite2p(tmp_path / "suite2p" / "plane0")
+    page.goto("/")
+    page.get_by_role("button", name="Choose files").wait_for()
+    devtools = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(tmp_path / "suite2p")], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        devtools.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 300, "data": data})
+    expect(tile(page, "Neurons")).to_have_text("4")
 
 
 def test_a_bad_file_dropped_anywhere_is_explained_and_adds_nothing(page, server):
