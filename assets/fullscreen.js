@@ -12,7 +12,11 @@
 
   document.addEventListener("click", (event) => {
     const card = event.target.closest('[data-panel-action="full"]')?.closest("[data-panel]");
-    if (card) gspviz.marks.set({ full: card.hasAttribute("data-full") ? "" : card.dataset.panel }, { step: true });
+    if (card)
+      gspviz.marks.set(
+        { full: card.hasAttribute("data-full") ? "" : card.dataset.panel },
+        { step: true },
+      );
   });
 
   document.addEventListener("keydown", (event) => {

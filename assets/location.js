@@ -53,14 +53,19 @@
     document.title = page.path === "/" ? "gspviz" : `${page.title} · gspviz`;
     if (page.asked.path === location.pathname && page.params.rec !== page.asked.params.rec) {
       // The server chose the recording. Name it, so that a copied URL shows the same one.
-      history.replaceState(null, "", `${page.path}?${new URLSearchParams(page.params)}${location.hash}`);
+      history.replaceState(
+        null,
+        "",
+        `${page.path}?${new URLSearchParams(page.params)}${location.hash}`,
+      );
       asked = JSON.stringify(here());
     }
     const { top, key } = restore ?? {};
     restore = null;
     setTimeout(() => {
       if (top !== undefined) scrollTo(0, top);
-      if (key) document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+      if (key)
+        document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
     }, 50);
   };
 

@@ -2,8 +2,18 @@
 "use strict";
 
 (() => {
-  const COLOUR_BY = { degree: "Degree", rate: "P(active)", field: "h (nats)", information: "Information (bits)" };
-  const STABILITY = [[0.9, "#d8b800"], [0.5, "#21a585"], [0.2, "#3b62a8"], [0, "#8d5fa8"]];
+  const COLOUR_BY = {
+    degree: "Degree",
+    rate: "P(active)",
+    field: "h (nats)",
+    information: "Information (bits)",
+  };
+  const STABILITY = [
+    [0.9, "#d8b800"],
+    [0.5, "#21a585"],
+    [0.2, "#3b62a8"],
+    [0, "#8d5fa8"],
+  ];
   const FULL_INK = 120; // the total length of edges, in plot widths, past which they fade
   const mark = (name) => gspviz.marks.get(name);
 
@@ -29,7 +39,11 @@
     if ((mark("colour") || colour) === "stability" && stability >= 0) {
       const band = (row) => STABILITY.findIndex(([least]) => row[stability] >= least - 1e-6);
       const name = (least) => (least ? `≥ ${100 * least}%` : "< 20%");
-      return STABILITY.map(([least, colour], at) => [name(least), colour, rows.filter((row) => band(row) === at)]).reverse();
+      return STABILITY.map(([least, colour], at) => [
+        name(least),
+        colour,
+        rows.filter((row) => band(row) === at),
+      ]).reverse();
     }
     return [
       ["J > 0", colours.positive, rows.filter((row) => !row[3] && row[2] >= 0)],
@@ -39,7 +53,9 @@
   }
 
   function colourNeurons(neurons, all, at, title) {
-    const values = Float64Array.from(all, (row) => row[at]).filter(Number.isFinite).sort();
+    const values = Float64Array.from(all, (row) => row[at])
+      .filter(Number.isFinite)
+      .sort();
     const quantile = (share) => values[Math.floor(share * (values.length - 1))];
     neurons.marker = {
       ...neurons.marker,
@@ -49,15 +65,35 @@
       colorscale: "Viridis",
       cmin: quantile(0.01),
       cmax: quantile(0.99),
-      colorbar: { title: { text: title, side: "right" }, thickness: 9, len: 0.7, outlinewidth: 0, xpad: 2 },
+      colorbar: {
+        title: { text: title, side: "right" },
+        thickness: 9,
+        len: 0.7,
+        outlinewidth: 0,
+        xpad: 2,
+      },
     };
   }
 
   function frame(layout, all, start, axes) {
     if (axes.length === 3) {
-      const axis = (title) => ({ title: { text: title }, color: "#8a94a3", gridcolor: "rgba(138,148,163,0.3)", showbackground: false, showspikes: false, nticks: 4 });
+      const axis = (title) => ({
+        title: { text: title },
+        color: "#8a94a3",
+        gridcolor: "rgba(138,148,163,0.3)",
+        showbackground: false,
+        showspikes: false,
+        nticks: 4,
+      });
       const camera = { eye: { x: 0.5, y: -1.7, z: 1.2 } };
-      layout.scene = { xaxis: axis("x"), yaxis: axis("y"), zaxis: axis("z"), aspectmode: "data", camera, uirevision: 1 };
+      layout.scene = {
+        xaxis: axis("x"),
+        yaxis: axis("y"),
+        zaxis: axis("z"),
+        aspectmode: "data",
+        camera,
+        uirevision: 1,
+      };
       return;
     }
     axes.forEach((axis, at) => {
@@ -80,11 +116,20 @@
     const isGrown = (neuron) => byRow.get(neuron)[step] < grown;
     const grown = Number(mark("grown")) || Infinity;
     const [strength, stable] = [Number(mark("strength")), Number(mark("stable"))];
-    const passes = (row) => Math.abs(row[2]) >= strength && (stability < 0 || row[stability] >= stable - 1e-6) && isGrown(row[0]) && isGrown(row[1]);
+    const passes = (row) =>
+      Math.abs(row[2]) >= strength &&
+      (stability < 0 || row[stability] >= stable - 1e-6) &&
+      isGrown(row[0]) &&
+      isGrown(row[1]);
     const middle = ([i, j]) => where(i).map((value, at) => (value + where(j)[at]) / 2);
     const shown = [...edges.customdata.keys()].filter((point) => passes(edges.customdata[point]));
     const rows = shown.map((point) => edges.customdata[point]);
-    keep(neurons, [...all.keys()].filter((point) => all[point][step] < grown), ([row]) => where(row), axes);
+    keep(
+      neurons,
+      [...all.keys()].filter((point) => all[point][step] < grown),
+      ([row]) => where(row),
+      axes,
+    );
 
     const lines = (some, style) => {
       const ends = axes.map(() => new Float32Array(3 * some.length).fill(NaN));
@@ -95,31 +140,55 @@
           values[3 * edge + 1] = to[start + at];
         });
       });
-      return { type, mode: "lines", hoverinfo: "skip", ...Object.fromEntries(axes.map((axis, at) => [axis, ends[at]])), ...style };
+      return {
+        type,
+        mode: "lines",
+        hoverinfo: "skip",
+        ...Object.fromEntries(axes.map((axis, at) => [axis, ends[at]])),
+        ...style,
+      };
     };
     const isSelecting = gspviz.selection.items().length > 0;
-    const [width, opacity] = rows.length < 500 ? [1.5, 0.8] : rows.length < 6000 ? [1, 0.6] : [0.7, 0.45];
+    const [width, opacity] =
+      rows.length < 500 ? [1.5, 0.8] : rows.length < 6000 ? [1, 0.6] : [0.7, 0.45];
     // Long edges would paint over everything, so they fade by the ink that they take.
     const xs = Float64Array.from(all, (row) => row[start]).sort();
-    const length = ([i, j]) => Math.hypot(byRow.get(i)[start] - byRow.get(j)[start], byRow.get(i)[start + 1] - byRow.get(j)[start + 1]);
-    const fade = (some) => Math.max(0.03, (FULL_INK * (xs.at(-1) - xs[0] || 1)) / some.reduce((sum, row) => sum + length(row), 1e-9));
+    const length = ([i, j]) =>
+      Math.hypot(
+        byRow.get(i)[start] - byRow.get(j)[start],
+        byRow.get(i)[start + 1] - byRow.get(j)[start + 1],
+      );
+    const fade = (some) =>
+      Math.max(
+        0.03,
+        (FULL_INK * (xs.at(-1) - xs[0] || 1)) / some.reduce((sum, row) => sum + length(row), 1e-9),
+      );
     const traces = edgeGroups(rows, layout.meta.network, stability)
       .filter(([, , some]) => some.length)
-      .map(([name, color, some]) => lines(some, {
-        name: `${name} (${some.length.toLocaleString("en")})`,
-        uid: name.replace(/\W/g, (letter) => letter.charCodeAt(0)),
-        line: { color, width: place === "3d" ? 2 * width : width },
-        opacity: Math.min(opacity, fade(some)) * (isSelecting ? 0.55 : 1),
-      }))
+      .map(([name, color, some]) =>
+        lines(some, {
+          name: `${name} (${some.length.toLocaleString("en")})`,
+          uid: name.replace(/\W/g, (letter) => letter.charCodeAt(0)),
+          line: { color, width: place === "3d" ? 2 * width : width },
+          opacity: Math.min(opacity, fade(some)) * (isSelecting ? 0.55 : 1),
+        }),
+      )
       // A faint line makes a poor legend, so each has an empty twin at full strength.
       .flatMap((trace) => [
         { ...trace, legendgroup: trace.uid, showlegend: false },
-        { ...trace, ...Object.fromEntries(axes.map((axis) => [axis, [null]])), legendgroup: trace.uid, uid: `${trace.uid}key`, opacity: 1 },
+        {
+          ...trace,
+          ...Object.fromEntries(axes.map((axis) => [axis, [null]])),
+          legendgroup: trace.uid,
+          uid: `${trace.uid}key`,
+          opacity: 1,
+        },
       ]);
 
     const by = COLOUR_BY[mark("colour")];
     if (by) colourNeurons(neurons, all, column(neurons, by), by);
-    if (place === "3d") neurons.marker = { ...neurons.marker, size: 0.6 * neurons.marker.size + 0.5 };
+    if (place === "3d")
+      neurons.marker = { ...neurons.marker, size: 0.6 * neurons.marker.size + 0.5 };
     traces.push(Object.assign(neurons, { type }));
     if (mark("pick") === "edges") {
       keep(edges, shown, middle, axes);
@@ -127,18 +196,38 @@
       Object.assign(neurons, { hoverinfo: "skip", hovertemplate: "", meta: {} });
     }
     if (isSelecting) {
-      const lit = rows.filter(((isLit) => (row) => isLit(row.slice(0, 2)))(gspviz.selection.lights(2)));
+      const lit = rows.filter(
+        (
+          (isLit) => (row) =>
+            isLit(row.slice(0, 2))
+        )(gspviz.selection.lights(2)),
+      );
       const ends = [...new Set(lit.flatMap((row) => row.slice(0, 2)))].map(where);
       const isFew = lit.length < 200;
-      traces.push(lines(lit, { name: "Selected edges", line: { color: ink, width: isFew ? 1.8 : 0.7 }, showlegend: false }), {
-        ...Object.fromEntries(axes.map((axis, at) => [axis, ends.map((point) => point[at])])),
-        type, mode: "markers", name: "Neighbours", hoverinfo: "skip", showlegend: false,
-        marker: { color: ink, size: isFew ? 5.5 : 2.5 },
-      });
+      traces.push(
+        lines(lit, {
+          name: "Selected edges",
+          line: { color: ink, width: isFew ? 1.8 : 0.7 },
+          showlegend: false,
+        }),
+        {
+          ...Object.fromEntries(axes.map((axis, at) => [axis, ends.map((point) => point[at])])),
+          type,
+          mode: "markers",
+          name: "Neighbours",
+          hoverinfo: "skip",
+          showlegend: false,
+          marker: { color: ink, size: isFew ? 5.5 : 2.5 },
+        },
+      );
     }
     data.splice(0, data.length, ...traces);
     frame(layout, all, start, axes);
   }
 
-  gspviz.network = { MARKS: ["place", "colour", "pick", "strength", "stable", "grown"], parts, restyle };
+  gspviz.network = {
+    MARKS: ["place", "colour", "pick", "strength", "stable", "grown"],
+    parts,
+    restyle,
+  };
 })();

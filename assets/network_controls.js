@@ -13,7 +13,9 @@
     sync();
     return made;
   }
-  gspviz.on("marks", () => document.querySelectorAll(".plot-control").forEach((each) => each.sync()));
+  gspviz.on("marks", () =>
+    document.querySelectorAll(".plot-control").forEach((each) => each.sync()),
+  );
 
   function menu(label, name, options, alsoClear) {
     const input = gspviz.select(options, "");
@@ -23,7 +25,10 @@
       gspviz.marks.set({ [name]: value, ...(alsoClear && { [alsoClear]: "" }) }, { step: true });
     };
     return field(label, [input], () => {
-      input.selectedIndex = Math.max(0, options.findIndex(([value]) => value === gspviz.marks.get(name)));
+      input.selectedIndex = Math.max(
+        0,
+        options.findIndex(([value]) => value === gspviz.marks.get(name)),
+      );
     });
   }
 
@@ -56,18 +61,71 @@
 
   gspviz.network.addControls = (card, { data, layout }, zoomMark) => {
     const { neurons, edges, column, places, stability } = gspviz.network.parts(data, layout);
-    const strongest = edges.customdata.reduce((most, row) => (row[3] ? most : Math.max(most, Math.abs(row[2]))), 0.1);
+    const strongest = edges.customdata.reduce(
+      (most, row) => (row[3] ? most : Math.max(most, Math.abs(row[2]))),
+      0.1,
+    );
     const step = column(neurons, "Step");
     const size = 1 + neurons.customdata.reduce((last, row) => Math.max(last, row[step]), 0);
-    const colours = [...new Set([layout.meta.network.colour ?? "sign", "sign", "degree", "rate", "field", "information", ...(stability >= 0 ? ["stability"] : [])])];
-    const play = element("button", { className: "quiet replay", title: "Replay the growth", ariaLabel: "Replay the growth", onclick: () => replay(size) }, element("span", { className: "icon icon-play" }));
+    const colours = [
+      ...new Set([
+        layout.meta.network.colour ?? "sign",
+        "sign",
+        "degree",
+        "rate",
+        "field",
+        "information",
+        ...(stability >= 0 ? ["stability"] : []),
+      ]),
+    ];
+    const play = element(
+      "button",
+      {
+        className: "quiet replay",
+        title: "Replay the growth",
+        ariaLabel: "Replay the growth",
+        onclick: () => replay(size),
+      },
+      element("span", { className: "icon icon-play" }),
+    );
     const controls = [
       places.length > 1 && menu("View", "place", places, zoomMark),
-      menu("Colour", "colour", colours.map((name) => [name, name[0].toUpperCase() + name.slice(1)])),
-      menu("Select", "pick", [["neurons", "Neurons"], ["edges", "Edges"]]),
-      slider("|J| ≥", "strength", { min: 0, max: strongest.toFixed(1), step: 0.05, rest: 0, show: (value) => value.toFixed(2) }),
-      stability >= 0 && slider("Stability ≥", "stable", { min: 0, max: 1, step: 0.05, rest: 0, show: (value) => `${Math.round(100 * value)}%` }),
-      element("span", { className: "together" }, slider("Growth", "grown", { min: 2, max: size, step: 1, rest: size, show: (value) => value.toLocaleString("en") }), play),
+      menu(
+        "Colour",
+        "colour",
+        colours.map((name) => [name, name[0].toUpperCase() + name.slice(1)]),
+      ),
+      menu("Select", "pick", [
+        ["neurons", "Neurons"],
+        ["edges", "Edges"],
+      ]),
+      slider("|J| ≥", "strength", {
+        min: 0,
+        max: strongest.toFixed(1),
+        step: 0.05,
+        rest: 0,
+        show: (value) => value.toFixed(2),
+      }),
+      stability >= 0 &&
+        slider("Stability ≥", "stable", {
+          min: 0,
+          max: 1,
+          step: 0.05,
+          rest: 0,
+          show: (value) => `${Math.round(100 * value)}%`,
+        }),
+      element(
+        "span",
+        { className: "together" },
+        slider("Growth", "grown", {
+          min: 2,
+          max: size,
+          step: 1,
+          rest: size,
+          show: (value) => value.toLocaleString("en"),
+        }),
+        play,
+      ),
     ];
     card.querySelector(".plot-controls").replaceChildren(...controls.filter(Boolean));
   };

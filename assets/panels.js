@@ -13,13 +13,22 @@
     clearTimeout(timers.get(card));
     if (!card.isConnected || !reply) return;
     const params = { ...reply.params, focus: focusFor(card) };
-    const data = { path: reply.path, params, action, partials: reply.partials, nonce: Math.random() };
+    const data = {
+      path: reply.path,
+      params,
+      action,
+      partials: reply.partials,
+      nonce: Math.random(),
+    };
     dash_clientside.set_props({ part: "request", panel: card.dataset.panel }, { data });
     timers.set(card, setTimeout(checkServer, 8000, card));
   }
 
   async function checkServer(card) {
-    const isUp = await fetch("/assets/logo.svg", { cache: "no-store" }).then((r) => r.ok, () => false);
+    const isUp = await fetch("/assets/logo.svg", { cache: "no-store" }).then(
+      (r) => r.ok,
+      () => false,
+    );
     if (isUp && document.body.classList.contains("disconnected")) return location.reload();
     document.body.classList.toggle("disconnected", !isUp);
     if (card.isConnected) timers.set(card, setTimeout(checkServer, 3000, card));
@@ -51,7 +60,8 @@
       timers.set(card, setTimeout(ask, pause, card));
     }
     if (isWorking && before?.state !== reply.state) wake(card, before ? ["failed", "empty"] : []);
-    if (reply.state === "done" && ["working", "partial"].includes(before?.state)) wake(card, ["empty"]);
+    if (reply.state === "done" && ["working", "partial"].includes(before?.state))
+      wake(card, ["empty"]);
   }
 
   gspviz.dash.receive = (reply) => {
@@ -72,7 +82,8 @@
   const actions = {
     start: (card) => ask(card, "start"),
     cancel: (card) => ask(card, "cancel"),
-    csv: (card) => gspviz.download(`/download/panel/${card.dataset.panel}.csv?${gspviz.queryOf(card)}`),
+    csv: (card) =>
+      gspviz.download(`/download/panel/${card.dataset.panel}.csv?${gspviz.queryOf(card)}`),
   };
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-panel-action]");

@@ -2,7 +2,16 @@
 "use strict";
 
 (() => {
-  const ARRAYS = { f8: Float64Array, f4: Float32Array, i4: Int32Array, u4: Uint32Array, i2: Int16Array, u2: Uint16Array, i1: Int8Array, u1: Uint8Array };
+  const ARRAYS = {
+    f8: Float64Array,
+    f4: Float32Array,
+    i4: Int32Array,
+    u4: Uint32Array,
+    i2: Int16Array,
+    u2: Uint16Array,
+    i1: Int8Array,
+    u1: Uint8Array,
+  };
   const plots = new Map(); // by card
 
   /** Plotly for Python sends arrays as base64. */
@@ -12,9 +21,13 @@
       const bytes = new Uint8Array(text.length);
       for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
       const flat = new ARRAYS[value.dtype](bytes.buffer);
-      const [rows, width] = String(value.shape ?? "").split(",").map(Number);
+      const [rows, width] = String(value.shape ?? "")
+        .split(",")
+        .map(Number);
       if (!width) return flat;
-      return Array.from({ length: rows }, (_, row) => Array.from(flat.subarray(row * width, (row + 1) * width)));
+      return Array.from({ length: rows }, (_, row) =>
+        Array.from(flat.subarray(row * width, (row + 1) * width)),
+      );
     }
     if (value?.constructor !== Object) return value;
     return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, decode(part)]));
@@ -37,7 +50,12 @@
     }
     // What the user did in the legend, the toolbar or the 3-D scene survives a redraw.
     for (const part of ["legend", "modebar"]) layout[part] = { ...layout[part], uirevision: 1 };
-    Object.assign(layout.modebar, { bgcolor: "rgba(0,0,0,0)", color: "#8a94a3", activecolor: "#1479c2", orientation: "v" });
+    Object.assign(layout.modebar, {
+      bgcolor: "rgba(0,0,0,0)",
+      color: "#8a94a3",
+      activecolor: "#1479c2",
+      orientation: "v",
+    });
     return { data, layout };
   }
 
@@ -59,7 +77,12 @@
   /** Redraw if a mark that matters to this plot has changed; never twice at once. */
   async function refresh(plot) {
     const theme = document.documentElement.dataset.theme;
-    const names = [zoomMark(plot), "full", ...(isSelectable(plot) ? ["sel"] : []), ...(plot.layout.meta?.network ? gspviz.network.MARKS : [])];
+    const names = [
+      zoomMark(plot),
+      "full",
+      ...(isSelectable(plot) ? ["sel"] : []),
+      ...(plot.layout.meta?.network ? gspviz.network.MARKS : []),
+    ];
     const wanted = JSON.stringify([theme, plot.version, ...names.map(gspviz.marks.get)]);
     if (plot.busy || plot.drawn === wanted || plots.get(plot.card) !== plot) return;
     plot.busy = true;
@@ -80,10 +103,18 @@
   function listen(plot) {
     const { div, card } = plot;
     const select = (points) => {
-      const items = points.filter(({ data }) => data.meta?.items).map(({ data, pointNumber }) => gspviz.selection.itemAt(data, pointNumber));
-      gspviz.selection.set(items.filter((item) => item.length === items[0].length), card.dataset.panel);
+      const items = points
+        .filter(({ data }) => data.meta?.items)
+        .map(({ data, pointNumber }) => gspviz.selection.itemAt(data, pointNumber));
+      gspviz.selection.set(
+        items.filter((item) => item.length === items[0].length),
+        card.dataset.panel,
+      );
     };
-    div.on("plotly_click", ({ points }) => points[0].data.meta?.items && select(points.slice(0, 1)));
+    div.on(
+      "plotly_click",
+      ({ points }) => points[0].data.meta?.items && select(points.slice(0, 1)),
+    );
     div.on("plotly_selected", (event) => {
       if (!event || plot.busy) return;
       plot.version++; // redraw even if the selection is the same, to remove the lasso
@@ -94,7 +125,9 @@
     div.on("plotly_relayout", (changes) => {
       if (!Object.keys(changes).some((name) => /^[xy]axis\.range/.test(name))) return;
       const ends = [...div.layout.xaxis.range, ...div.layout.yaxis.range];
-      gspviz.marks.set({ [zoomMark(plot)]: ends.map((end) => Number(Number(end).toPrecision(6))).join("_") });
+      gspviz.marks.set({
+        [zoomMark(plot)]: ends.map((end) => Number(Number(end).toPrecision(6))).join("_"),
+      });
     });
     let size = `${div._fullLayout.width} ${div._fullLayout.height}`;
     plot.watcher = new ResizeObserver(() => {
@@ -109,7 +142,11 @@
     compose: (card, theme) => compose(plots.get(card), theme),
 
     /** The rows of the neurons that a plot holds, in rising order. */
-    neurons: (card) => plots.get(card)?.data.find((trace) => trace.meta?.items === 1).customdata.map(([row]) => row) ?? [],
+    neurons: (card) =>
+      plots
+        .get(card)
+        ?.data.find((trace) => trace.meta?.items === 1)
+        .customdata.map(([row]) => row) ?? [],
 
     show(card, figure) {
       const plot = plots.get(card) ?? { card, div: card.querySelector(".plot > div"), version: 0 };
@@ -126,7 +163,9 @@
       if (!plot) return;
       plots.delete(card);
       plot.watcher?.disconnect();
-      const contexts = (plot.div._fullLayout?._glcanvas?.data() ?? []).map((layer) => layer.regl?._gl);
+      const contexts = (plot.div._fullLayout?._glcanvas?.data() ?? []).map(
+        (layer) => layer.regl?._gl,
+      );
       Plotly.purge(plot.div);
       for (const context of contexts) context?.getExtension("WEBGL_lose_context")?.loseContext();
       card.querySelector(".plot-controls").replaceChildren();

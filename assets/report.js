@@ -17,7 +17,9 @@
     },
     { rootMargin: "150px" },
   );
-  const isCrowded = Object.values(figures).filter(({ data }) => data.some((trace) => trace.type === "scattergl")).length > 7;
+  const isCrowded =
+    Object.values(figures).filter(({ data }) => data.some((trace) => trace.type === "scattergl"))
+      .length > 7;
   document.querySelectorAll(".plot-panel").forEach((card) => watcher.observe(card));
   gspviz.emit("marks");
 })();

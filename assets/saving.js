@@ -21,7 +21,10 @@
       if (!response.ok) throw new Error(await response.text());
       const header = response.headers.get("Content-Disposition");
       const encoded = header.match(/filename\*=UTF-8''([^;]+)/)?.[1];
-      save(await response.blob(), encoded ? decodeURIComponent(encoded) : header.match(/filename="?([^";]+)/)[1]);
+      save(
+        await response.blob(),
+        encoded ? decodeURIComponent(encoded) : header.match(/filename="?([^";]+)/)[1],
+      );
     } catch (error) {
       gspviz.toast(`The download failed. ${error.message}`, "failed");
     } finally {
@@ -37,11 +40,17 @@
     for (const trace of data) {
       const { x, y, z } = trace;
       trace.x = Array.from(x, (_, at) => cos * y[at] - sin * x[at]);
-      trace.y = Array.from(x, (_, at) => Math.cos(tilt) * z[at] - Math.sin(tilt) * (cos * x[at] + sin * y[at]));
+      trace.y = Array.from(
+        x,
+        (_, at) => Math.cos(tilt) * z[at] - Math.sin(tilt) * (cos * x[at] + sin * y[at]),
+      );
       delete trace.z;
     }
     delete layout.scene;
-    Object.assign(layout, { xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" } });
+    Object.assign(layout, {
+      xaxis: { visible: false },
+      yaxis: { visible: false, scaleanchor: "x" },
+    });
   }
 
   async function image(card, format) {
@@ -54,7 +63,12 @@
     });
     Object.assign(figure.layout, { paper_bgcolor: "#fff", plot_bgcolor: "#fff" });
     const size = { width: Math.max(div.clientWidth, 640), height: Math.max(div.clientHeight, 440) };
-    return Plotly.toImage(figure, { format, ...size, scale: format === "png" ? 3 : 1, imageDataOnly: true });
+    return Plotly.toImage(figure, {
+      format,
+      ...size,
+      scale: format === "png" ? 3 : 1,
+      imageDataOnly: true,
+    });
   }
 
   function svgWith(svg, description) {
@@ -77,7 +91,8 @@
     return [png.subarray(0, 33), word(chunk.length - 4), chunk, word(~crc), png.subarray(33)];
   }
 
-  gspviz.describe = async (card) => (await fetch(`/download/description?${gspviz.queryOf(card)}`)).text();
+  gspviz.describe = async (card) =>
+    (await fetch(`/download/description?${gspviz.queryOf(card)}`)).text();
 
   document.addEventListener("click", async (event) => {
     const button = event.target.closest('[data-panel-action="svg"], [data-panel-action="png"]');

@@ -22,8 +22,13 @@
     items() {
       const text = gspviz.marks.get("sel");
       if (text !== parsed.text) {
-        const items = /^\d+([-.]\d+)*$/.test(text) ? text.split(".").map((each) => each.split("-").map(Number)) : [];
-        parsed = { text, items: items.filter((item) => item.length === items[0].length && item.length <= 3) };
+        const items = /^\d+([-.]\d+)*$/.test(text)
+          ? text.split(".").map((each) => each.split("-").map(Number))
+          : [];
+        parsed = {
+          text,
+          items: items.filter((item) => item.length === items[0].length && item.length <= 3),
+        };
       }
       return parsed.items;
     },
@@ -55,16 +60,24 @@
       if (!this.items().length) return;
       for (const trace of data.filter((each) => each.meta?.items && each.visible !== false)) {
         const isLit = this.lights(trace.meta.items);
-        const lit = [...trace.customdata.keys()].filter((point) => isLit(this.itemAt(trace, point)));
+        const lit = [...trace.customdata.keys()].filter((point) =>
+          isLit(this.itemAt(trace, point)),
+        );
         const coordinates = ["x", "y", "z"].filter((axis) => trace[axis]);
         trace.marker = { ...trace.marker, opacity: 0.6 * (trace.marker?.opacity ?? 1) };
         data.push({
-          ...Object.fromEntries(coordinates.map((axis) => [axis, lit.map((point) => trace[axis][point])])),
+          ...Object.fromEntries(
+            coordinates.map((axis) => [axis, lit.map((point) => trace[axis][point])]),
+          ),
           type: trace.type,
           ...(trace.z ? {} : { xaxis: trace.xaxis, yaxis: trace.yaxis }),
           mode: "markers",
           name: "Selected",
-          marker: { color: AMBER, size: lit.length > 200 ? 5 : 10, line: { color: ink, width: lit.length > 200 ? 0.4 : 1.2 } },
+          marker: {
+            color: AMBER,
+            size: lit.length > 200 ? 5 : 10,
+            line: { color: ink, width: lit.length > 200 ? 0.4 : 1.2 },
+          },
           hoverinfo: "skip",
           showlegend: false,
           meta: { highlight: true },
@@ -81,10 +94,21 @@
     chip.hidden = !items.length;
     if (chip.hidden) return;
     const kind = KINDS[items[0].length];
-    const words = items.length > 1 ? `${items.length.toLocaleString("en")} ${kind}s` : `${kind} ${items[0].join(" – ")}`;
-    const clear = gspviz.element("button", { className: "button small", onclick: () => gspviz.selection.set([]) }, "Clear");
+    const words =
+      items.length > 1
+        ? `${items.length.toLocaleString("en")} ${kind}s`
+        : `${kind} ${items[0].join(" – ")}`;
+    const clear = gspviz.element(
+      "button",
+      { className: "button small", onclick: () => gspviz.selection.set([]) },
+      "Clear",
+    );
     const canInspect = location.pathname === "/overview";
-    const inspect = gspviz.element("a", { className: "button small", href: `/explore${location.search}` }, "Explore");
+    const inspect = gspviz.element(
+      "a",
+      { className: "button small", href: `/explore${location.search}` },
+      "Explore",
+    );
     chip.replaceChildren(`Selected: ${words}`, ...(canInspect ? [inspect] : []), clear);
   };
   gspviz.on("marks", describe);

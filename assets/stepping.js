@@ -5,7 +5,10 @@
   function step(direction) {
     const rows = gspviz.plots.neurons(document.querySelector('[data-panel="network"]'));
     const current = gspviz.selection.items()[0]?.[0] ?? -direction * Infinity;
-    const next = direction > 0 ? (rows.find((row) => row > current) ?? rows[0]) : (rows.findLast((row) => row < current) ?? rows.at(-1));
+    const next =
+      direction > 0
+        ? (rows.find((row) => row > current) ?? rows[0])
+        : (rows.findLast((row) => row < current) ?? rows.at(-1));
     if (next !== undefined) gspviz.selection.set([[next]]);
   }
   gspviz.actions["previous-neuron"] = () => step(-1);

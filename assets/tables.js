@@ -31,7 +31,9 @@
     const choose = ({ data, event }) => {
       if (!data?.item) return;
       const adds = event.ctrlKey || event.metaKey || event.shiftKey;
-      const kept = adds ? gspviz.selection.items().filter((item) => item.length === data.item.length) : [];
+      const kept = adds
+        ? gspviz.selection.items().filter((item) => item.length === data.item.length)
+        : [];
       gspviz.selection.set([...kept, data.item], card.dataset.panel);
     };
     api.addEventListener("rowClicked", choose);
@@ -47,7 +49,8 @@
     for (const [card, api] of apis) {
       if (api.isDestroyed()) apis.delete(card);
       // Rows stay where they are in the table that was clicked.
-      else if (gspviz.selection.source === card.dataset.panel) api.forEachNode((row) => row.data && row.updateData(row.data));
+      else if (gspviz.selection.source === card.dataset.panel)
+        api.forEachNode((row) => row.data && row.updateData(row.data));
       else raiseSelection(card, api);
     }
   });

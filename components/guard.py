@@ -9,8 +9,6 @@ from urllib.parse import quote, urlencode, urlsplit
 from flask import Flask, Response, redirect, request
 from werkzeug.wrappers import Response as BaseResponse
 
-_MOST_CALLBACK_BYTES = 32 << 20
-
 
 @dataclass(frozen=True)
 class Access:
@@ -74,8 +72,6 @@ def _check(access: Access) -> BaseResponse | None:
         )
     if origin.netloc.lower() != host.netloc.lower():
         return _refuse(403, "Requests from other sites are refused.")
-    if request.path.startswith("/_dash") and (request.content_length or 0) > _MOST_CALLBACK_BYTES:
-        return _refuse(413, "That request is too large.")
     return None if access.token is None else _check_token(access.token, f"gspviz-{port or 80}")
 
 

@@ -21,7 +21,7 @@ from gspviz.components.view import Nothing, View, Waiting
 from gspviz.errors import InputError
 from gspviz.export.description import CITATION
 
-_SCRIPTS = "app controls fullscreen marks network network_controls plots saving selection report"
+_SCRIPTS = "app marks selection controls fullscreen network network_controls plots saving report"
 _TABLE_ROWS = 15
 # What only works against a server.
 _LEFT_OUT = re.compile(r"\b(toolbar|tabs|field|button|state|live)\b")

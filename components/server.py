@@ -3,8 +3,6 @@
 import errno
 import logging
 import socket
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from waitress import create_server
@@ -14,7 +12,7 @@ from gspviz.components.guard import Access
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
 
-MAX_BODY_BYTES = 32 << 30
+_MOST_BODY_BYTES = 64 << 20  # uploads arrive in pieces of half this
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -43,15 +41,9 @@ def make_server(listener: socket.socket, workspace: Workspace, access: Access) -
         create_app(workspace, access).server,
         sockets=[listener],
         threads=8,
-        max_request_body_size=MAX_BODY_BYTES,
+        max_request_body_size=_MOST_BODY_BYTES,
         connection_limit=500,
         asyncore_use_poll=True,
         recv_bytes=1 << 20,
         ident="gspviz",
     )
-
-
-def spool_uploads_in(folder: Path) -> None:
-    """Waitress holds a body in a temporary file, and the system's folder may be small or in RAM."""
-    folder.mkdir(parents=True, exist_ok=True)
-    tempfile.tempdir = str(folder)

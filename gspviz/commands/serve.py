@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from gspviz.components.guard import Access, is_loopback
-    from gspviz.components.server import listen, make_server, spool_uploads_in
+    from gspviz.components.server import listen, make_server
     from gspviz.compute.files import home_folder
     from gspviz.compute.workspace import Workspace
 
@@ -56,7 +56,6 @@ def run(arguments: argparse.Namespace) -> None:
             home, data_dir=data_dir, cache_limit=arguments.cache_size, scheduler=arguments.scheduler
         ) as workspace,
     ):
-        spool_uploads_in(home / "spool")
         server = make_server(listener, workspace, access)
         url = _url(arguments.host, listener.getsockname()[1], token)
         print(

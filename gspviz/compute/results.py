@@ -32,14 +32,10 @@ class _Serializer(BaseSerializer):
         try:
             codec.dump(value, f)
             f.flush()
-        except BaseException as error:
-            with suppress(OSError):
-                f.truncate(0)
+        except OSError as error:
             with suppress(OSError):
                 f.close()
-            if isinstance(error, OSError):
-                raise _WriteFailed from error
-            raise
+            raise _WriteFailed from error
 
     def load(self, f: Any) -> Any:
         return codec.load(f)
@@ -97,6 +93,9 @@ class Results:
         try:
             stored = self._backend.set(key, value)
         except _WriteFailed as failure:
+            for draft in self.folder.glob("*.*"):  # the back end leaves these to fill the disk
+                with suppress(OSError):
+                    draft.unlink()
             raise failure.__cause__ or failure from None
         if not stored:
             raise OSError(f"the cache folder {self.folder} takes no new file")

@@ -1,10 +1,19 @@
-"""Compile the kernels, or load them from disk, before the user asks for a fit."""
+"""Compile the kernels, or load them from disk, before the user asks for them."""
 
 import numpy as np
 
+from gspviz.analysis.pair_predictions import predict_pairs
+from gspviz.analysis.synchrony import predict_synchrony
+from gspviz.analysis.synergy_bound import synergy_bound
+from gspviz.analysis.triplet_predictions import predict_triplets
 from gspviz.fitting import fit
 
 
 def warm_up() -> None:
-    activity = np.random.default_rng(0).random((8, 64)) < 0.4
-    fit(activity).sample(1)
+    """A fit comes first: other workers pick up each kernel from disk as soon as it is there."""
+    activity = np.random.default_rng(0).random((12, 64)) < 0.4
+    model = fit(activity)
+    for analysis in (predict_pairs, predict_triplets, predict_synchrony):
+        analysis(activity, model)
+    fit(activity, "refined")
+    synergy_bound()

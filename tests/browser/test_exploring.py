@@ -210,14 +210,14 @@ def test_a_table_sorts_filters_and_selects_a_triangle(page, visit, model):
     expect(page.locator(".ag-row [col-id=c0]")).to_have_text([str(model.triangles[5, 0])])
     page.keyboard.press("Escape")
     first.click()
-    expect(page.locator("#plot-response .xtick")).to_have_count(8)
+    expect(page.locator("#plot-response .xtick text")).to_have_count(8)
     expect_points(page, "network", "Selected edges", 9)
 
 
 def test_names_stay_text(page, visit):
     visit("/explore", "#sel=0")
     expect(page.locator("h1")).to_contain_text(MARKUP)
-    expect(page.locator("#plot-raster .ytick").first).to_contain_text(MARKUP[:16])
+    expect(page.locator("#plot-raster .ytick text").first).to_contain_text(MARKUP[:16])
     expect(page.locator(".ag-row.lit")).to_contain_text(MARKUP)
     assert page.locator("#page img, #page svg a[href='/x']").count() == 0
 

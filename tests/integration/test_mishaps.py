@@ -143,7 +143,7 @@ def test_a_full_disk_is_reported_and_work_resumes_when_there_is_room(server, sma
         "The disk is full"
         in client.put(f"/uploads/{upload}/0/0", data=bytes(90_000)).get_json()["error"]
     )
-    assert sum(path.stat().st_size for path in (server.home / "cache").iterdir()) == 0
+    assert list((server.home / "cache").iterdir()) == []
     allow(psutil.RLIM_INFINITY)
     assert finished_panel(client, "methods", "/export", small, "start")["state"] == "done"
 
