@@ -14,7 +14,7 @@
     [0.2, "#3b62a8"],
     [0, "#8d5fa8"],
   ];
-  const FULL_INK = 120; // the total length of edges, in plot widths, past which they fade
+  const FULL_INK = 200; // the total length of edges, in plot widths, past which they fade
   const mark = (name) => gspviz.marks.get(name);
 
   function parts(data, layout) {
@@ -50,6 +50,17 @@
       ["J < 0", colours.negative, rows.filter((row) => !row[3] && row[2] < 0)],
       ["Saturated", colours.saturated, rows.filter((row) => row[3])],
     ];
+  }
+
+  /** Long edges would paint over everything. Those past the `longest` that fit are drawn `faint`. */
+  function inkBudget(lengths, plotWidth) {
+    const budget = FULL_INK * (plotWidth || 1);
+    let [ink, longest] = [0, 0];
+    for (const length of lengths.sort()) {
+      ink += length;
+      if (ink <= budget) longest = length;
+    }
+    return { longest, faint: Math.max(0.015, (0.5 * budget) / Math.max(ink - budget, 1e-9)) };
   }
 
   function colourNeurons(neurons, all, at, title) {
@@ -151,39 +162,39 @@
     const isSelecting = gspviz.selection.items().length > 0;
     const [width, opacity] =
       rows.length < 500 ? [1.5, 0.8] : rows.length < 6000 ? [1, 0.6] : [0.7, 0.45];
-    // Long edges would paint over everything, so they fade by the ink that they take.
-    const xs = Float64Array.from(all, (row) => row[start]).sort();
     const length = ([i, j]) =>
-      Math.hypot(
-        byRow.get(i)[start] - byRow.get(j)[start],
-        byRow.get(i)[start + 1] - byRow.get(j)[start + 1],
-      );
-    const fade = (some) =>
-      Math.max(
-        0.03,
-        (FULL_INK * (xs.at(-1) - xs[0] || 1)) / some.reduce((sum, row) => sum + length(row), 1e-9),
-      );
+      Math.hypot(...[0, 1].map((at) => byRow.get(i)[start + at] - byRow.get(j)[start + at]));
+    const xs = Float64Array.from(all, (row) => row[start]).sort();
+    const { longest, faint } = inkBudget(Float64Array.from(rows, length), xs.at(-1) - xs[0]);
+    const dimmed = isSelecting ? 0.55 : 1;
     const traces = edgeGroups(rows, layout.meta.network, stability)
       .filter(([, , some]) => some.length)
-      .map(([name, color, some]) =>
-        lines(some, {
+      .flatMap(([name, color, some]) => {
+        const uid = name.replace(/\W/g, (letter) => letter.charCodeAt(0));
+        const line = { color, width: place === "3d" ? 2 * width : width };
+        const style = {
           name: `${name} (${some.length.toLocaleString("en")})`,
-          uid: name.replace(/\W/g, (letter) => letter.charCodeAt(0)),
-          line: { color, width: place === "3d" ? 2 * width : width },
-          opacity: Math.min(opacity, fade(some)) * (isSelecting ? 0.55 : 1),
-        }),
-      )
-      // A faint line makes a poor legend, so each has an empty twin at full strength.
-      .flatMap((trace) => [
-        { ...trace, legendgroup: trace.uid, showlegend: false },
-        {
-          ...trace,
+          legendgroup: uid,
+          line,
+        };
+        const part = (isLong) =>
+          lines(
+            some.filter((row) => length(row) > longest === isLong),
+            {
+              ...style,
+              uid: `${uid}${isLong}`,
+              showlegend: false,
+              opacity: dimmed * (isLong ? Math.min(opacity, faint) : opacity),
+            },
+          );
+        // A faint line makes a poor legend, so an empty twin stands there at full strength.
+        const key = {
+          ...lines([], style),
           ...Object.fromEntries(axes.map((axis) => [axis, [null]])),
-          legendgroup: trace.uid,
-          uid: `${trace.uid}key`,
-          opacity: 1,
-        },
-      ]);
+          uid,
+        };
+        return [part(true), part(false), key];
+      });
 
     const by = COLOUR_BY[mark("colour")];
     if (by) colourNeurons(neurons, all, column(neurons, by), by);
