@@ -18,7 +18,7 @@ from gspviz.fitting import fit, fit_moments
 from gspviz.recordings.recording import Recording, pack
 from gspviz.repeats import repeat, repeating
 
-MOST_NEURONS = 10_000  # their exact moments take 0.8 GB
+MOST_NEURONS = 10_000  # searching their exact moments takes up to 2 GB
 MOST_SAMPLES = 1_000_000
 _BLOCK_CELLS = 1 << 26
 

@@ -104,7 +104,7 @@ class Model:
     @cached_property
     def means(self) -> Floats:
         """⟨x_i⟩."""
-        return self.tables[:, 1].sum(axis=(1, 2))
+        return np.minimum(self.tables[:, 1].sum(axis=(1, 2)), 1.0)  # rounding can pass 1
 
     @cached_property
     def edge_moments(self) -> Floats:
