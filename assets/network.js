@@ -15,6 +15,7 @@
     [0, "#8d5fa8"],
   ];
   const FULL_INK = 200; // the total length of edges, in plot widths, past which they fade
+  const FAINTEST = 0.02; // below this, eight bits a channel distort the colour
   const mark = (name) => gspviz.marks.get(name);
 
   function parts(data, layout) {
@@ -60,7 +61,7 @@
       ink += length;
       if (ink <= budget) longest = length;
     }
-    return { longest, faint: Math.max(0.015, (0.5 * budget) / Math.max(ink - budget, 1e-9)) };
+    return { longest, faint: (0.5 * budget) / Math.max(ink - budget, 1e-9) };
   }
 
   function colourNeurons(neurons, all, at, title) {
@@ -184,7 +185,7 @@
               ...style,
               uid: `${uid}${isLong}`,
               showlegend: false,
-              opacity: dimmed * (isLong ? Math.min(opacity, faint) : opacity),
+              opacity: Math.max(FAINTEST, dimmed * (isLong ? Math.min(opacity, faint) : opacity)),
             },
           );
         // A faint line makes a poor legend, so an empty twin stands there at full strength.

@@ -18,15 +18,21 @@
       request.onload = () => {
         const { response, status } = request;
         if (status === 200 && response && !response.error) resolve(response);
-        else reject(new Error(response?.error ?? `The server refused the upload (HTTP ${status}).`));
+        else
+          reject(new Error(response?.error ?? `The server refused the upload (HTTP ${status}).`));
       };
       request.onerror = request.onabort = () =>
-        reject(new Error("The upload was cut off, and nothing was kept. Check that gspviz is running and the file is still there, then add it again."));
+        reject(
+          new Error(
+            "The upload was cut off, and nothing was kept. Check that gspviz is running and the file is still there, then add it again.",
+          ),
+        );
       request.send(body);
     });
   }
 
-  const forget = ({ id }) => id && fetch(`/uploads/${id}`, { method: "DELETE", keepalive: true }).catch(() => {});
+  const forget = ({ id }) =>
+    id && fetch(`/uploads/${id}`, { method: "DELETE", keepalive: true }).catch(() => {});
 
   function showProgress(upload, files) {
     const bar = element("progress", { max: 1 });
@@ -37,9 +43,17 @@
       upload.request?.abort();
     };
     const what = files.length === 1 ? files[0].file.name : `${files.length.toLocaleString()} files`;
-    const card = element("div", { id: "uploading", className: "card", role: "status" }, element("b", {}, `Uploading ${what}`), bar, words, cancel);
+    const card = element(
+      "div",
+      { id: "uploading", className: "card", role: "status" },
+      element("b", {}, `Uploading ${what}`),
+      bar,
+      words,
+      cancel,
+    );
     document.body.append(card);
-    const megabytes = (bytes) => (bytes / 2 ** 20).toLocaleString(undefined, { maximumFractionDigits: 0 });
+    const megabytes = (bytes) =>
+      (bytes / 2 ** 20).toLocaleString(undefined, { maximumFractionDigits: 0 });
     const update = (sent, total) => {
       bar.value = sent / total;
       words.textContent = `${megabytes(sent)} of ${megabytes(total)} MB`;
@@ -50,7 +64,8 @@
   /** Send `[{path, file}]`, and pass the upload's id to `then`. */
   async function send(files, then = (id) => gspviz.go(`/import?upload=${id}`)) {
     if (!files.length) return gspviz.toast("There are no files in that.", "failed");
-    if (current) return gspviz.toast("Wait for the upload that is under way, or cancel it.", "warning");
+    if (current)
+      return gspviz.toast("Wait for the upload that is under way, or cancel it.", "warning");
     const upload = (current = {});
     const progress = showProgress(upload, files);
     try {
@@ -63,7 +78,9 @@
         const { file } = files[number];
         for (let offset = 0; offset < file.size; offset += PIECE) {
           const piece = file.slice(offset, offset + PIECE);
-          await ask(upload, "PUT", `/uploads/${id}/${number}/${offset}`, piece, (loaded) => progress.update(sent + loaded, total));
+          await ask(upload, "PUT", `/uploads/${id}/${number}/${offset}`, piece, (loaded) =>
+            progress.update(sent + loaded, total),
+          );
           sent += piece.size;
         }
       }
@@ -78,7 +95,8 @@
     }
   }
 
-  const chosenIn = (input) => [...input.files].map((file) => ({ path: file.webkitRelativePath || file.name, file }));
+  const chosenIn = (input) =>
+    [...input.files].map((file) => ({ path: file.webkitRelativePath || file.name, file }));
 
   /** Pickers other than the page's own are made when needed, and never enter the page. */
   function pick(properties, then) {
@@ -88,7 +106,8 @@
   }
 
   async function collect(entry, found) {
-    if (found.length > MOST_FILES) throw new Error("That folder holds too many files. Choose a smaller one.");
+    if (found.length > MOST_FILES)
+      throw new Error("That folder holds too many files. Choose a smaller one.");
     if (entry.isFile) {
       const file = await new Promise((resolve, reject) => entry.file(resolve, reject));
       return found.push({ path: entry.fullPath.replace(/^\//, ""), file });
@@ -102,7 +121,9 @@
 
   async function receiveDrop({ items, files }) {
     // Both lists are emptied as soon as the event has been handled.
-    const entries = [...items].filter(({ kind }) => kind === "file").map((item) => item.webkitGetAsEntry());
+    const entries = [...items]
+      .filter(({ kind }) => kind === "file")
+      .map((item) => item.webkitGetAsEntry());
     const loose = [...files].map((file) => ({ path: file.name, file }));
     if (!entries.some((entry) => entry?.isDirectory)) return send(loose);
     const found = [];
@@ -119,7 +140,8 @@
     window.addEventListener(name, (event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
-      depth = name === "drop" ? 0 : Math.max(0, depth + (name === "dragenter") - (name === "dragleave"));
+      depth =
+        name === "drop" ? 0 : Math.max(0, depth + (name === "dragenter") - (name === "dragleave"));
       document.body.classList.toggle("dropping", depth > 0);
       if (name === "drop") receiveDrop(event.dataTransfer);
     });
@@ -134,7 +156,8 @@
   };
   if (input.files.length) document.addEventListener("DOMContentLoaded", input.onchange);
 
-  const secondFile = (role) => () => pick({}, (id) => gspviz.setParams({ [`${role}_file`]: id, [role]: "" }));
+  const secondFile = (role) => () =>
+    pick({}, (id) => gspviz.setParams({ [`${role}_file`]: id, [role]: "" }));
   Object.assign(gspviz.actions, {
     "choose-files": () => input.click(),
     "choose-folder": () => pick({ webkitdirectory: true }),
