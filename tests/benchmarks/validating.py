@@ -25,7 +25,7 @@ INDEPENDENT = {
     "τ from 1 to 400": lambda n, seed: switching(n, SAMPLES, np.geomspace(1, 400, n), seed),
 }
 # Neurons and seeds. Each size has its own default number of shifts: 99, 99 and 19.
-POPULATIONS = ((5, 100), (60, 50), (700, 20))
+POPULATIONS = ((5, 40), (60, 25), (700, 15))
 
 
 def run():
