@@ -30,11 +30,10 @@ def test_planted_loops_get_their_verdict_and_a_network_that_filters_by_stability
     assert [trace["points"] for trace in traces(page, "held-out")] == [3, 3, 15]
 
     def edges_drawn():
-        names = (trace["name"] for trace in traces(page, "stable-network"))
-        return sum(int(count) for name in names for count in re.findall(r"\((\d+)\)", name))
+        bands = (trace for trace in traces(page, "stable-network") if "%" in trace["name"])
+        return sum(band["points"] // 3 for band in bands)  # two ends and a gap
 
     assert edges_drawn() == 21
-    panel(page, "stable-network").get_by_label("Colour").select_option("stability")
     panel(page, "stable-network").get_by_label("Stability ≥").fill("0.9")
     page.wait_for_url(re.compile("stable=0.9"))
     expect(panel(page, "stable-network").locator(".legendtext")).to_have_text([re.compile("≥ 90%")])
