@@ -2,13 +2,14 @@
 "use strict";
 
 (() => {
+  const PATIENCE = 8000; // milliseconds
   const replies = new WeakMap(); // each card's last reply
   const timers = new WeakMap();
   const cards = () => [...document.querySelectorAll("[data-panel]")];
   const focusFor = (card) => (card.dataset.follows ? gspviz.selection.focus() : undefined);
 
   // The next request goes out only after the last was answered, so a slow server is never flooded.
-  function ask(card, action = "") {
+  function ask(card, action = "", patience = PATIENCE) {
     const reply = replies.get(card);
     clearTimeout(timers.get(card));
     if (!card.isConnected || !reply) return;
@@ -21,18 +22,30 @@
       nonce: Math.random(),
     };
     dash_clientside.set_props({ part: "request", panel: card.dataset.panel }, { data });
-    timers.set(card, setTimeout(checkServer, 8000, card));
+    watch(card, patience);
   }
 
-  async function checkServer(card) {
-    const isUp = await fetch("/assets/logo.svg", { cache: "no-store" }).then(
-      (r) => r.ok,
-      () => false,
-    );
-    if (isUp && document.body.classList.contains("disconnected")) return location.reload();
-    document.body.classList.toggle("disconnected", !isUp);
-    if (card.isConnected) timers.set(card, setTimeout(checkServer, 3000, card));
+  /** If no answer comes, find out whether the server is gone or only the request was lost. */
+  function watch(card, patience) {
+    const timer = setTimeout(async () => {
+      const isUp = await fetch("/assets/logo.svg", { cache: "no-store" }).then(
+        () => true,
+        () => false,
+      );
+      if (!card.isConnected || timers.get(card) !== timer) return;
+      if (isUp && document.body.classList.contains("disconnected")) return location.reload();
+      document.body.classList.toggle("disconnected", !isUp);
+      if (!isUp) watch(card, 2000);
+      else ask(card, "", 2 * patience); // a slow answer must get its chance in the end
+    }, patience);
+    timers.set(card, timer);
   }
+
+  gspviz.whenMounted("[data-panel]", (card) => {
+    if (replies.has(card)) return;
+    replies.set(card, JSON.parse(card.dataset.request));
+    watch(card, PATIENCE);
+  });
 
   /** Ask again for the panels that another panel's job, or its retry, may have changed. */
   function wake(except, states) {
@@ -59,7 +72,8 @@
       const pause = isWorking && Date.now() - since < 4000 ? 250 : 700;
       timers.set(card, setTimeout(ask, pause, card));
     }
-    if (isWorking && before?.state !== reply.state) wake(card, before ? ["failed", "empty"] : []);
+    if (isWorking && before?.state !== reply.state)
+      wake(card, before?.state ? ["failed", "empty"] : []);
     if (reply.state === "done" && ["working", "partial"].includes(before?.state))
       wake(card, ["empty"]);
   }
@@ -91,7 +105,7 @@
   });
 
   gspviz.on("marks", () => {
-    for (const card of cards().filter((each) => each.dataset.follows && replies.has(each))) {
+    for (const card of cards().filter((each) => each.dataset.follows && each.dataset.state)) {
       if ((replies.get(card).params.focus ?? "") !== focusFor(card)) ask(card);
     }
   });

@@ -7,7 +7,7 @@ from flask import Flask, Response, abort, request, send_file
 
 from gspviz import __version__
 from gspviz.components.figures.numbers import figure_table
-from gspviz.components.page import all_panels
+from gspviz.components.page import all_pages, all_panels
 from gspviz.components.view import Nothing, View, Waiting
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
@@ -27,6 +27,9 @@ def attachment(content: bytes, name: str, suffix: str) -> Response:
 
 def describe_view(view: View) -> list[str]:
     """The version, the settings and the input's hash, for the head of an export."""
+    page = all_pages().get(view.path)
+    if page is not None and page.source is not None:
+        return [f"gspviz {__version__}", *page.source(view)]
     notes = [
         f"gspviz {__version__}",
         f"View: {view.url(None, network=view.network, pseudocount=view.pseudocount)}",

@@ -25,6 +25,7 @@ class Page:
         order: its place in the sidebar, or None to stay out of it.
         one_recording: whether it is about the recording named by ``rec``. The shell then adds
             that recording's name and fit settings, and asks before starting a long fit.
+        source: what its exports say of their input, if that is not in the library.
         register: adds the page's own callbacks and routes, if it has any.
     """
 
@@ -35,6 +36,7 @@ class Page:
     panels: Sequence[Panel] = ()
     order: int | None = None
     one_recording: bool = False
+    source: Callable[[View], list[str]] | None = None
     register: Callable[[Dash, Workspace], None] | None = None
 
 

@@ -1,5 +1,6 @@
 """A panel: one plot, table or block of text, with its empty, working and failed states."""
 
+import json
 import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -48,6 +49,7 @@ class Panel:
         data: dict[str, Any] = {
             "data-panel": self.id,
             "data-kind": self.kind,
+            "data-request": json.dumps(request),
             "data-follows": "focus" if self.follows_focus else "",
         }
         return html.Section(

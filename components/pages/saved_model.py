@@ -20,6 +20,7 @@ from gspviz.components.view import View
 from gspviz.compute.calls import Call, call
 from gspviz.compute.uploads import Uploads
 from gspviz.engine.model import Model
+from gspviz.export.description import description
 from gspviz.export.model_npz import load_model
 
 
@@ -77,4 +78,5 @@ PAGE = Page(
     question="It holds no activity: add its recording for the baselines and the other pages.",
     layout=_layout,
     panels=(SUMMARY, *CARDS),
+    source=lambda view: [f"Saved model: {json.dumps(description(view.need(_model(view))))}"],
 )

@@ -11,6 +11,9 @@ from gspviz.commands.settings import add_fit_arguments
 from gspviz.commands.terminal import showing_progress
 from gspviz.errors import InputError
 
+_MODELS = ("model.npz", "model.mat", "model.graphml")
+_WRITTEN = (*_MODELS, "neurons.csv", "edges.csv", "triangles.csv", "summary.json")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("path", metavar="PATH", help="a recording: a file or a folder")
@@ -29,6 +32,9 @@ def run(arguments: argparse.Namespace) -> None:
 
     if arguments.out and Path(arguments.out).is_file():
         raise InputError(f"--out {arguments.out} is a file. Give a folder.")
+    for given in map(Path, (arguments.path, arguments.network) if arguments.out else ()):
+        if given.name in _WRITTEN and given.resolve().parent == Path(arguments.out).resolve():
+            raise InputError(f"--out {arguments.out} would overwrite {given}. Give another folder.")
     with showing_progress():
         recording = load(arguments.path, **reading_options(arguments))
         network = _network(arguments.network, recording)
@@ -57,8 +63,8 @@ def _save(model: Any, recording: Any, folder: Path, spins: bool) -> None:
     from gspviz.export.model_files import save_model, table_files
 
     folder.mkdir(parents=True, exist_ok=True)
-    for suffix in ("npz", "mat", "graphml"):
-        save_model(model, folder / f"model.{suffix}", positions=recording.positions, spins=spins)
+    for name in _MODELS:
+        save_model(model, folder / name, positions=recording.positions, spins=spins)
     for name, content in table_files(model, recording.positions, spins).items():
         (folder / name).write_bytes(content)
     print(f"Saved in {folder}", file=sys.stderr)

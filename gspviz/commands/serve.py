@@ -4,7 +4,6 @@ import argparse
 import os
 import re
 import secrets
-import signal
 import socket
 import sys
 import threading
@@ -65,7 +64,6 @@ def run(arguments: argparse.Namespace) -> None:
         )
         if not arguments.no_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
         server.run()
 
 

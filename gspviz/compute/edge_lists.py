@@ -38,7 +38,7 @@ def edge_list_rows(home: Path, name: str, recording: Stored) -> Ints:
 def _path(home: Path, name: str) -> Path:
     if not re.fullmatch("[0-9a-f]{16}", name):
         raise _not_here()
-    return home / "edge-lists" / f"{name}.txt"
+    return home / "edge-lists" / f"{name}.v1.txt"  # the format version; the text is untouched
 
 
 def _not_here() -> InputError:

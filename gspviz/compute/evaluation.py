@@ -11,6 +11,7 @@ from gspviz import progress
 from gspviz.compute.board import Board, Reporter, partial_key
 from gspviz.compute.calls import Call
 from gspviz.compute.files import describe_os_error
+from gspviz.compute.library import Unopenable
 from gspviz.compute.results import Results
 from gspviz.errors import InputError
 
@@ -67,7 +68,7 @@ def carry_out(site: Site, wanted: Call[Any], apply: Apply = apply_here) -> Failu
     except progress.Cancelled:
         return CANCELLED
     except InputError as error:
-        return Failure(str(error), retry=False)
+        return Failure(str(error), retry=isinstance(error, Unopenable))
     except Unavailable as error:
         return Failure(str(error))
     except OSError as error:

@@ -28,6 +28,10 @@ _ARRAYS = ("bits", "ids", "positions", "labels", "times")
 _LONGEST_TEXT = 200
 
 
+class Unopenable(InputError):
+    """A recording is missing or damaged for now. Adding it again mends that."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Entry:
     """What is known of a stored recording without opening its arrays.
@@ -147,14 +151,14 @@ class Library:
 
 
 def _not_here() -> InputError:
-    return InputError(
+    return Unopenable(
         "That recording is not in this library; it may have been deleted. "
         "Choose another in the sidebar, or add its file again."
     )
 
 
 def _damaged(folder: Path) -> InputError:
-    return InputError(
+    return Unopenable(
         f"The stored recording {folder.name} is damaged. Add its file again, with the same "
         "choices, to repair it."
     )
@@ -177,6 +181,11 @@ def _read_entry(folder: Path) -> Entry:
             return Entry(**fields)
     except FileNotFoundError:
         raise _not_here() from None
+    except OSError as error:
+        raise Unopenable(
+            f"The recording {folder.name} cannot be read ({error.strerror}). "
+            f"Check the permissions of {folder}."
+        ) from error
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise _damaged(folder) from error
     raise InputError(

@@ -15,6 +15,7 @@ from flask import Flask
 from flask_caching import Cache
 
 from gspviz.compute import codec
+from gspviz.errors import InputError
 
 DEFAULT_LIMIT = 4_000_000_000
 _MEMORY_LIMIT = 200_000_000  # bytes of recent results kept decoded
@@ -24,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 
 class _WriteFailed(Exception):
-    """Carries an OSError past the cache back end, which would log it and return False."""
+    """Carries an OSError and the draft's inode past the back end, which would only log it."""
 
 
 class _Serializer(BaseSerializer):
@@ -33,9 +34,10 @@ class _Serializer(BaseSerializer):
             codec.dump(value, f)
             f.flush()
         except OSError as error:
+            inode = os.fstat(f.fileno()).st_ino
             with suppress(OSError):
                 f.close()
-            raise _WriteFailed from error
+            raise _WriteFailed(inode) from error
 
     def load(self, f: Any) -> Any:
         return codec.load(f)
@@ -82,7 +84,11 @@ class Results:
         if value is None and path.exists():
             logger.warning("A cached result was damaged. It will be computed again.")
             self.discarded += 1
-            self.delete(key)
+            if not self.delete(key):
+                raise InputError(
+                    "A cached result can be neither read nor removed. "
+                    f"Check the permissions of {self.folder}."
+                )
         elif value is not None and remember:
             self._remember(key, value, size)
         return value
@@ -93,18 +99,20 @@ class Results:
         try:
             stored = self._backend.set(key, value)
         except _WriteFailed as failure:
-            for draft in self.folder.glob("*.*"):  # the back end leaves these to fill the disk
+            for draft in self.folder.glob("*.*"):  # the back end would leave it to fill the disk
                 with suppress(OSError):
-                    draft.unlink()
+                    if draft.stat().st_ino == failure.args[0]:
+                        draft.unlink()
             raise failure.__cause__ or failure from None
         if not stored:
             raise OSError(f"the cache folder {self.folder} takes no new file")
         self.trim()
 
-    def delete(self, key: str) -> None:
-        self._backend.delete(key)
+    def delete(self, key: str) -> bool:
+        """Whether it is gone."""
         with self._lock:
             self._recent.pop(key, None)
+        return bool(self._backend.delete(key))
 
     def clear(self) -> None:
         self._backend.clear()

@@ -135,6 +135,8 @@ class Study:
 
     def _wait(self, *wanted: Call[Any]) -> Generator[str, None, list[Any]]:
         jobs, results = self._workspace.jobs, self._workspace.results
+        for each in wanted:
+            jobs.retry(each)  # an earlier run may have been killed in the middle of it
         while True:
             statuses = [jobs.submit(each) for each in wanted]
             for status in statuses:

@@ -69,10 +69,19 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
-def in_parallel(work: Callable[[int], Result], threads: int) -> list[Result]:
-    """Run ``work(0)`` on this thread and ``work(1)``, ``work(2)``… on others, all at once."""
+def in_parallel(
+    work: Callable[[int], Result], threads: int, dismiss: Callable[[], object] = object
+) -> list[Result]:
+    """Run ``work(0)`` on this thread and ``work(1)``, ``work(2)``… on others, all at once.
+
+    `dismiss` is called before the others are waited for, however this thread's part ended.
+    """
     if threads == 1:
         return [work(0)]
     with ThreadPoolExecutor(threads - 1) as pool:
-        others = [pool.submit(work, thread) for thread in range(1, threads)]
-        return [work(0), *(other.result() for other in others)]
+        try:
+            others = [pool.submit(work, thread) for thread in range(1, threads)]
+            first = work(0)
+        finally:
+            dismiss()
+        return [first, *(other.result() for other in others)]

@@ -39,12 +39,9 @@ def take_steps(
     signals = np.zeros(_LINE * threads, np.int64)
 
     def work(thread: int) -> None:
-        try:
-            _work(counts, waiting, growth, Scratch.make(counts), signals, thread, start, stop)
-        finally:
-            signals[_STEP] = _DISMISSED
+        _work(counts, waiting, growth, Scratch.make(counts), signals, thread, start, stop)
 
-    in_parallel(work, threads)
+    in_parallel(work, threads, dismiss=lambda: signals.put(_STEP, _DISMISSED))
 
 
 @routine

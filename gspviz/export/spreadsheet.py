@@ -28,7 +28,8 @@ def table_csv(table: Table, notes: Iterable[str] = ()) -> bytes:
     buffer = io.StringIO()
     csv.writer(buffer).writerows([headings, *zip_longest(*columns, fillvalue="")])
     text = buffer.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+    encoding = "ascii" if text.isascii() else "utf-8-sig"  # Excel needs the mark
+    return text.encode(encoding, "backslashreplace")
 
 
 def _cells(column: Array) -> list[str]:

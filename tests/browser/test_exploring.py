@@ -279,3 +279,40 @@ def test_a_recording_is_renamed_and_deleted_and_the_cache_cleared(page, server):
     row.get_by_text("Delete…").click()
     row.get_by_text("Delete for good").click()
     expect(page.locator("#sidebar")).not_to_contain_text("mouse 9")
+
+
+def test_a_lost_request_is_made_again(page, server, recording):
+    lost = []
+
+    def lose_the_first(route):
+        if '"summary"' in route.request.post_data and not lost:
+            lost.append(route)  # never answered
+        else:
+            route.continue_()
+
+    page.route("**/_dash-update-component*", lose_the_first)
+    page.goto(f"/overview?rec={server.add(recording)}")
+    expect(page.locator(".tiles")).to_contain_text("Edges77")
+    assert len(lost) == 1
+
+
+def test_a_saved_model_opens_again_and_its_exports_name_its_source(page, visit, recording):
+    visit("/export", "&network=tree")
+    page.set_input_files(
+        "input[type=file]", download(page, page.get_by_role("link", name="model.npz"))
+    )
+    expect(page.locator(".tiles")).to_contain_text("Edges39")
+    assert set(settle(page).values()) == {"done"}
+    saved = download(page, page.locator("[data-panel=saved-edge-table]").get_by_text("CSV"))
+    source = next(csv.DictReader(io.StringIO(saved.read_text(encoding="utf-8-sig"))))["Source"]
+    assert recording.digest in source and '"network": "tree"' in source
+
+
+def test_the_report_of_a_comparison_opens_offline(page, v1_pair, tmp_path):
+    page.goto("/compare?a={}&b={}".format(*v1_pair))
+    saved = download(page, page.get_by_role("link", name="Download the report"))
+    page.context.set_offline(True)
+    page.goto(saved.rename(tmp_path / "report.html").as_uri())
+    expect(page.locator(".tiles")).to_contain_text("2,139 of 22,887")
+    expect(page.locator("[data-panel=compare-overlap]")).to_have_attribute("data-drawn", "true")
+    assert page.locator(".plot-panel").count() == 13

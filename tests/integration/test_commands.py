@@ -54,6 +54,15 @@ def test_bad_input_exits_with_2_and_one_message(words, capsys):
     assert printed.out == "" and len(printed.err.splitlines()) == 1
 
 
+def test_fit_never_overwrites_its_own_input(tmp_path):
+    np.save(tmp_path / "x.npy", correlated_activity(4, 90))
+    (edges := tmp_path / "edges.csv").write_text("0,1\n")
+    assert (
+        main(["fit", str(tmp_path / "x.npy"), "--network", str(edges), "--out", str(tmp_path)]) == 2
+    )
+    assert edges.read_text() == "0,1\n"
+
+
 def test_the_library_and_its_figures_load_no_dash():
     code = "import sys, gspviz; [getattr(gspviz, n) for n in gspviz.__all__]\n"
     code += "sys.exit('dash' in sys.modules)"

@@ -78,6 +78,17 @@ def test_a_worker_that_died_while_idle_fails_no_job(workspace):
     assert workspace.compute(call(shout, "again")) == "AGAIN"
 
 
+def test_a_damaged_recording_can_be_fitted_once_it_is_added_again(workspace):
+    recording = gspviz.Recording.from_array(np.eye(4))
+    stored = workspace.library.stored(workspace.library.add(recording))
+    (stored.folder / "recording.npz").write_bytes(b"PK")
+    failure = workspace.jobs.wait(call(gspviz.fit, stored)).failure
+    assert "damaged" in failure.message and failure.retry
+    workspace.library.add(recording)
+    workspace.jobs.retry(call(gspviz.fit, stored))
+    assert len(workspace.compute(call(gspviz.fit, stored)).edges) == 5
+
+
 def test_bad_input_fails_with_its_own_message_and_offers_no_retry(workspace):
     failure = workspace.jobs.wait(call(gspviz.fit, np.zeros((3, 5)))).failure
     assert "two neurons that change state" in failure.message and not failure.retry
