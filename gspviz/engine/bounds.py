@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gspviz.arrays import Array, Floats
-from gspviz.engine.kernel import inline, routine
+from gspviz.engine.kernel import fused, inline
 from gspviz.engine.tiles import TILE
 from gspviz.engine.triplet import DROP_GRID
 
@@ -45,7 +45,7 @@ def _inverse(count: float) -> float:
     return 1.0 / max(count, 1e-30) if count > 0.0 else 0.0
 
 
-@routine
+@fused
 def screen(
     parents: Parents,
     n_i: Floats,
@@ -105,13 +105,12 @@ def _divergence_bound(observed: float, expected: float) -> tuple[float, float]:
 @inline
 def _state_bound(active: float, count: float, rate: float) -> float:
     """The bound for the two cells of one state of the parents, with one division."""
-    if count <= 0.0:
-        return 0.0
     active = min(max(active, 0.0), count)
     gap = active - count * rate
     over, under = _divergence_bound(active, count * rate)
     silent_over, silent_under = _divergence_bound(count - active, count * (1.0 - rate))
-    return gap * gap * (over * silent_under + silent_over * under) / (under * silent_under)
+    bound = gap * gap * (over * silent_under + silent_over * under) / (under * silent_under)
+    return bound if count > 0.0 else 0.0
 
 
 @inline
@@ -131,3 +130,11 @@ def tight_bound(
         + _state_bound(t, parents.both, rate)
     )
     return bound * per_sample * (1.0 + 1e-9) + DROP_GRID
+
+
+@fused
+def bound_each(parents: Parents, total: float, exact: Floats, count: int, bounds: Floats) -> None:
+    """`tight_bound` of the first `count` columns of `exact`: n_i, n_ij, n_ik and t."""
+    n_i, n_ij, n_ik, t = exact[0], exact[1], exact[2], exact[3]
+    for at in range((count + 3) & ~3):  # whole vectors, so that none is left to a scalar loop
+        bounds[at] = tight_bound(parents, total, n_i[at], n_ij[at], n_ik[at], t[at])

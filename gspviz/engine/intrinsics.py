@@ -90,10 +90,22 @@ def prefetch_row(typing: Any, rows: Any, row: Any) -> Any:
         flag = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [start.type, flag, flag, flag])
         prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(prefetch, [start, flag(0), flag(3), flag(1)])  # read, keep near, data
+        builder.call(prefetch, [start, flag(0), flag(2), flag(1)])  # read, to L2, data
         return context.get_dummy_value()
 
     return types.void(rows, types.int64), emit
+
+
+@intrinsic
+def nonzero_mask(typing: Any, vector: Any) -> Any:
+    """A word whose bit n says whether byte n of a vector is not zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        as_bytes = ir.VectorType(ir.IntType(8), 64)
+        flags = builder.icmp_unsigned("!=", builder.bitcast(args[0], as_bytes), as_bytes(None))
+        return builder.bitcast(flags, _WORD)
+
+    return types.uint64(_vector), emit
 
 
 @intrinsic

@@ -33,16 +33,21 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def routine(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call."""
-    return _compile(function, no_cpython_wrapper=True)
+    """Compile a function that only kernels call. Options left unset would be its first caller's."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=False, fastmath=False)
+
+
+def fused(function: Callable[..., Any]) -> Any:
+    """Like `routine`, but free to fuse multiplies and adds. The bounds' margins cover that."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=False, fastmath={"contract"})
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Like `routine`, for a function small enough to paste into its callers' loops."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True, fastmath=False)
 
 
-def _compile(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
+def _compile(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     return numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
 
 

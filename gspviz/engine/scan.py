@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gspviz.arrays import Array, Bits, Floats, Ints
-from gspviz.engine.bounds import hurdle, parent_states, screen, tight_bound
+from gspviz.arrays import Array, Floats, Ints
+from gspviz.engine.bounds import bound_each, hurdle, parent_states, screen
 from gspviz.engine.counts import Counts, pair_count
-from gspviz.engine.intrinsics import lowest_bit
-from gspviz.engine.kernel import routine
+from gspviz.engine.intrinsics import load_row, lowest_bit, nonzero_mask
+from gspviz.engine.kernel import inline, routine
 from gspviz.engine.tiles import TILE, count_tile, list_active, sample_list, tile_count
 from gspviz.engine.triplet import entropy_drop
 
@@ -60,12 +60,15 @@ class Scratch(NamedTuple):
     totals: Ints
     rough: Floats  # pair counts with the pseudo-count, in float32
     triples: Floats
-    passed: Array
-    passed_words: Bits  # the same memory, to look at eight flags at a time
+    passed: Array  # a byte for each place, 64 to a row; all set until a screen clears them
+    passed_flat: Array  # the same memory
+    places: Ints  # the shortlist
+    exact: Floats  # its n_i, n_ij, n_ik and t
+    bounds: Floats
 
     @classmethod
     def make(cls, counts: Counts) -> "Scratch":
-        passed = np.zeros(TILE, np.uint8)
+        passed = np.ones((TILE // 64, 64), np.uint8)
         return cls(
             sample_list(counts.bits, 3),
             np.zeros(3, np.int64),
@@ -73,7 +76,10 @@ class Scratch(NamedTuple):
             np.zeros((3, TILE), np.float32),
             np.zeros(TILE, np.float32),
             passed,
-            passed.view(np.uint64),
+            passed.ravel(),
+            np.zeros(TILE, np.int64),
+            np.ones((4, TILE)),
+            np.zeros(TILE),
         )
 
 
@@ -88,7 +94,7 @@ def remove(waiting: Waiting, tile: int, place: int) -> None:
     waiting.leader[tile] = leader
 
 
-@routine
+@inline
 def count_pairs(
     counts: Counts, waiting: Waiting, scratch: Scratch, tile: int, row: int, neuron: int
 ) -> None:
@@ -105,7 +111,31 @@ def count_pairs(
             rough[place] = np.float32(totals[place]) + extra
 
 
-@routine
+@inline
+def _shortlist(
+    counts: Counts, waiting: Waiting, scratch: Scratch, tile: int, row: int, edge: tuple[int, int]
+) -> int:
+    """List the places that passed the screen, with their exact counts; return how many."""
+    listed, exact, flags = 0, scratch.exact, scratch.passed
+    for line in range(len(flags)):
+        mask = nonzero_mask(load_row(flags, line))
+        while mask:
+            scratch.places[np.uint64(listed)] = 64 * line + lowest_bit(mask)
+            listed += 1
+            mask &= mask - np.uint64(1)
+    for at in range(listed):
+        place = np.uint64(scratch.places[at])
+        i = np.uint64(waiting.neuron[tile, place])
+        exact[0, at], exact[3, at] = counts.singles[i], scratch.triples[place]
+        if len(counts.matrix):
+            exact[1, at], exact[2, at] = counts.matrix[edge[0], i], counts.matrix[edge[1], i]
+        else:
+            exact[1, at] = scratch.totals[0, place] + counts.pair_pseudocount
+            exact[2, at] = scratch.totals[row, place] + counts.pair_pseudocount
+    return listed
+
+
+@inline
 def offer(
     counts: Counts,
     waiting: Waiting,
@@ -120,46 +150,38 @@ def offer(
     j, k = edge
     total, n_j, n_k = counts.total, counts.singles[j], counts.singles[k]
     states = parent_states(total, n_j, n_k, n_jk)
-    best, hurdles = waiting.best[tile], waiting.hurdle[tile]
+    best, hurdles, rough, exact = (
+        waiting.best[tile],
+        waiting.hurdle[tile],
+        scratch.rough,
+        scratch.exact,
+    )
     if prune:
-        rough = scratch.rough
         screen(
             states,
             waiting.single[tile],
             rough[0],
             rough[row],
             hurdles,
-            scratch.passed,
+            scratch.passed_flat,
             scratch.triples,
         )
-    else:
-        for place in range(TILE):
-            scratch.passed[place] = 1
+    listed = _shortlist(counts, waiting, scratch, tile, row, edge)
+    bound_each(states, total, exact, listed, scratch.bounds)
 
-    for word in range(TILE // 8):
-        flags = scratch.passed_words[word]
-        while flags:
-            place = 8 * word + lowest_bit(flags) // 8
-            flags &= flags - np.uint64(1)
-            i = waiting.neuron[tile, place]
-            if best[place] == GONE or i == j:
-                continue
-            n_i = counts.singles[i]
-            if len(counts.matrix):
-                n_ij, n_ik = counts.matrix[j, i], counts.matrix[k, i]
-            else:
-                n_ij = scratch.totals[0, place] + counts.pair_pseudocount
-                n_ik = scratch.totals[row, place] + counts.pair_pseudocount
-            t = np.float64(scratch.triples[place])
-            if prune and tight_bound(states, total, n_i, n_ij, n_ik, t) <= best[place]:
-                continue
-            drop = entropy_drop(total, n_i, n_j, n_k, n_ij, n_ik, n_jk)
-            if drop > best[place]:
-                best[place], hurdles[place] = drop, hurdle(total, n_i, drop)
-                waiting.parents[tile, place, 0], waiting.parents[tile, place, 1] = j, k
-                leader = waiting.leader[tile]
-                if drop > best[leader] or (drop == best[leader] and place < leader):
-                    waiting.leader[tile] = place
+    for at in range(listed):
+        place = scratch.places[at]
+        if prune and scratch.bounds[at] <= best[place]:
+            continue
+        if best[place] == GONE or waiting.neuron[tile, place] == j:
+            continue
+        drop = entropy_drop(total, exact[0, at], n_j, n_k, exact[1, at], exact[2, at], n_jk)
+        if drop > best[place]:
+            best[place], hurdles[place] = drop, hurdle(total, exact[0, at], drop)
+            waiting.parents[tile, place, 0], waiting.parents[tile, place, 1] = j, k
+            leader = waiting.leader[tile]
+            if drop > best[leader] or (drop == best[leader] and place < leader):
+                waiting.leader[tile] = place
 
 
 @routine

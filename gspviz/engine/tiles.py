@@ -38,8 +38,10 @@ def fill_tiles(tiles: Array, bits: Bits, neurons: Ints, threads: int) -> Array:
 
     def fill(thread: int) -> None:
         for tile in range(thread, len(used), threads):
-            used[tile] = 0
-            _fill_tile(used[tile], bits, neurons[tile * TILE : (tile + 1) * TILE])
+            used[tile, -1] = 0
+            _fill_tile(
+                used[tile], bits, neurons[tile * TILE : (tile + 1) * TILE], np.empty(8, np.uint64)
+            )
 
     in_parallel(fill, threads)
     return used
@@ -50,17 +52,35 @@ def sample_list(bits: Bits, *leading: int) -> Ints:
     return np.empty((*leading, 64 * bits.shape[1] + _GROUP), np.int32)
 
 
+@inline
+def _swap_blocks(planes: Bits, span: int, mask: int) -> None:
+    """One of the three rounds that transpose the 8 × 8 bits at each byte of eight words."""
+    shift = np.uint64(span)
+    for low in range(8):
+        if not low & span:
+            swap = ((planes[low] >> shift) ^ planes[low + span]) & np.uint64(mask)
+            planes[low + span] ^= swap
+            planes[low] ^= swap << shift
+
+
 @kernel
-def _fill_tile(tile: Array, bits: Bits, neurons: Ints) -> None:
-    words = bits.shape[1]
-    for first in range(0, words, 8):  # the 512 rows being written stay in the nearest cache
-        for place in range(len(neurons)):
-            byte, flag = place % 64, np.uint8(1 << (place // 64))
-            for word in range(first, min(first + 8, words)):
-                remaining = bits[neurons[place], word]
-                while remaining:
-                    tile[64 * word + lowest_bit(remaining), byte] |= flag
-                    remaining &= remaining - np.uint64(1)
+def _fill_tile(tile: Array, bits: Bits, neurons: Ints, planes: Bits) -> None:
+    """The neuron in place n becomes bit n // 64 of byte n % 64 in every sample's row."""
+    for word in range(bits.shape[1]):
+        rows = tile[64 * word : 64 * word + 64]
+        for byte in range(64):
+            for bit in range(8):
+                place = 64 * bit + byte
+                planes[bit] = (
+                    bits[np.uint64(neurons[place]), word] if place < len(neurons) else np.uint64(0)
+                )
+            _swap_blocks(planes, 4, 0x0F0F0F0F0F0F0F0F)
+            _swap_blocks(planes, 2, 0x3333333333333333)
+            _swap_blocks(planes, 1, 0x5555555555555555)
+            for bit in range(8):
+                eight = planes[bit]
+                for group in range(8):
+                    rows[8 * group + bit, byte] = eight >> np.uint64(8 * group)
 
 
 @routine
