@@ -63,6 +63,7 @@
     const { top, key } = restore ?? {};
     restore = null;
     setTimeout(() => {
+      document.querySelector(".recording[aria-current]")?.scrollIntoView({ block: "nearest" });
       if (top !== undefined) scrollTo(0, top);
       if (key)
         document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });

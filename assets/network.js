@@ -14,6 +14,7 @@
     [0.2, "#3b62a8"],
     [0, "#8d5fa8"],
   ];
+  const RAMP = ["#6a51b5", "#3185ad", "#21a585", "#86c33c", "#f0c400"]; // reads on both themes
   const FULL_INK = 200; // the total length of edges, in plot widths, past which they fade
   const FAINTEST = 0.02; // below this, eight bits a channel distort the colour
   const mark = (name) => gspviz.marks.get(name);
@@ -39,9 +40,9 @@
   function edgeGroups(rows, { colours, colour }, stability) {
     if ((mark("colour") || colour) === "stability" && stability >= 0) {
       const band = (row) => STABILITY.findIndex(([least]) => row[stability] >= least - 1e-6);
-      const name = (least) => (least ? `≥ ${100 * least}%` : "< 20%");
-      return STABILITY.map(([least, colour], at) => [
-        name(least),
+      const name = (at) => `${100 * STABILITY[at][0]}–${100 * (STABILITY[at - 1]?.[0] ?? 1)}%`;
+      return STABILITY.map(([, colour], at) => [
+        name(at),
         colour,
         rows.filter((row) => band(row) === at),
       ]).reverse();
@@ -69,18 +70,19 @@
       .filter(Number.isFinite)
       .sort();
     const quantile = (share) => values[Math.floor(share * (values.length - 1))];
+    const trimmed = values.length > 300 ? 0.01 : 0; // or one hub would use up the scale
     neurons.marker = {
       ...neurons.marker,
-      size: Math.max(neurons.marker.size, 3),
+      size: neurons.marker.size + 2,
       opacity: 1,
       color: neurons.customdata.map((row) => (Number.isFinite(row[at]) ? row[at] : quantile(0))),
-      colorscale: "Viridis",
-      cmin: quantile(0.01),
-      cmax: quantile(0.99),
+      colorscale: RAMP.map((colour, at) => [at / (RAMP.length - 1), colour]),
+      cmin: quantile(trimmed),
+      cmax: quantile(1 - trimmed),
       colorbar: {
-        title: { text: title, side: "right" },
+        title: { text: trimmed ? `${title}, middle 98%` : title, side: "right" },
         thickness: 9,
-        len: 0.7,
+        len: 0.9,
         outlinewidth: 0,
         xpad: 2,
       },
@@ -97,7 +99,7 @@
         showspikes: false,
         nticks: 4,
       });
-      const camera = { eye: { x: 0.5, y: -1.7, z: 1.2 } };
+      const camera = { eye: { x: 0.7, y: -2.5, z: 2 }, center: { x: 0, y: 0, z: -0.35 } };
       layout.scene = {
         xaxis: axis("x"),
         yaxis: axis("y"),
@@ -113,6 +115,33 @@
       const room = 0.04 * (values.at(-1) - values[0]) || 1;
       layout[`${axis}axis`].range = [values[0] - room, values.at(-1) + room];
     });
+  }
+
+  function addScaleBar(layout) {
+    const [[left, right], [bottom, top]] = [layout.xaxis.range, layout.yaxis.range];
+    const size = Number(((right - left) / 6).toPrecision(1));
+    const y = bottom - 0.01 * (top - bottom);
+    layout.yaxis.range = [bottom - 0.1 * (top - bottom), top];
+    layout.shapes = [
+      {
+        type: "line",
+        x0: left,
+        x1: left + size,
+        y0: y,
+        y1: y,
+        line: { color: "#8a94a3", width: 3 },
+      },
+    ];
+    const label = {
+      text: `${size} position units`,
+      x: left,
+      y,
+      xanchor: "left",
+      yanchor: "top",
+      showarrow: false,
+      font: { size: 11 },
+    };
+    layout.annotations = [...(layout.annotations ?? []), label];
   }
 
   function restyle(data, layout, ink) {
@@ -167,7 +196,8 @@
       Math.hypot(...[0, 1].map((at) => byRow.get(i)[start + at] - byRow.get(j)[start + at]));
     const xs = Float64Array.from(all, (row) => row[start]).sort();
     const { longest, faint } = inkBudget(Float64Array.from(rows, length), xs.at(-1) - xs[0]);
-    const dimmed = isSelecting ? 0.55 : 1;
+    const by = COLOUR_BY[mark("colour")];
+    const dimmed = by ? 0.3 : isSelecting ? 0.55 : 1;
     const traces = edgeGroups(rows, layout.meta.network, stability)
       .filter(([, , some]) => some.length)
       .flatMap(([name, color, some]) => {
@@ -197,7 +227,6 @@
         return [part(true), part(false), key];
       });
 
-    const by = COLOUR_BY[mark("colour")];
     if (by) colourNeurons(neurons, all, column(neurons, by), by);
     if (place === "3d")
       neurons.marker = { ...neurons.marker, size: 0.6 * neurons.marker.size + 0.5 };
@@ -208,12 +237,8 @@
       Object.assign(neurons, { hoverinfo: "skip", hovertemplate: "", meta: {} });
     }
     if (isSelecting) {
-      const lit = rows.filter(
-        (
-          (isLit) => (row) =>
-            isLit(row.slice(0, 2))
-        )(gspviz.selection.lights(2)),
-      );
+      const isLit = gspviz.selection.lights(2);
+      const lit = rows.filter((row) => isLit(row.slice(0, 2)));
       const ends = [...new Set(lit.flatMap((row) => row.slice(0, 2)))].map(where);
       const isFew = lit.length < 200;
       traces.push(
@@ -235,6 +260,7 @@
     }
     data.splice(0, data.length, ...traces);
     frame(layout, all, start, axes);
+    if (place === "positions") addScaleBar(layout);
   }
 
   gspviz.network = {

@@ -49,6 +49,7 @@
     replaying = !replaying;
     const start = performance.now();
     const advance = () => {
+      document.body.classList.toggle("replaying", replaying);
       if (!replaying) return;
       const share = (performance.now() - start) / REPLAY_MILLISECONDS;
       replaying = share < 1;
@@ -82,8 +83,8 @@
       "button",
       {
         className: "quiet replay",
-        title: "Replay the growth",
-        ariaLabel: "Replay the growth",
+        title: "Replay the growth, or pause",
+        ariaLabel: "Replay the growth, or pause",
         onclick: () => replay(size),
       },
       element("span", { className: "icon icon-play" }),

@@ -13,9 +13,10 @@
     const reply = replies.get(card);
     clearTimeout(timers.get(card));
     if (!card.isConnected || !reply) return;
-    const params = { ...reply.params, focus: focusFor(card) };
+    const view = JSON.parse(card.dataset.request); // the sidebar's card outlives a page
+    const params = { ...view.params, focus: focusFor(card) };
     const data = {
-      path: reply.path,
+      path: view.path,
       params,
       action,
       partials: reply.partials,

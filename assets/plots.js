@@ -59,13 +59,14 @@
     return { data, layout };
   }
 
-  function configuration(plot) {
+  function configuration(plot, layout) {
     const reset = { name: "Reset the view", icon: Plotly.Icons.home, click: () => resetZoom(plot) };
     plot.buttons ??= [["zoom2d", "pan2d", ...(isSelectable(plot) ? ["lasso2d"] : []), reset]];
+    const inSpace = [["tableRotation", "zoom3d", "pan3d", "resetCameraLastSave3d"]];
     return {
       displaylogo: false,
       doubleClick: false,
-      modeBarButtons: plot.buttons,
+      modeBarButtons: layout.scene ? inSpace : plot.buttons,
       scrollZoom: plot.card.hasAttribute("data-full") ? true : "gl3d",
       showSendToCloud: false,
       showTips: false,
@@ -90,10 +91,11 @@
       await new Promise(requestAnimationFrame);
       if (plots.get(plot.card) !== plot) return;
       const { data, layout } = compose(plot, theme);
-      await Plotly.react(plot.div, data, layout, configuration(plot));
+      await Plotly.react(plot.div, data, layout, configuration(plot, layout));
       if (!plot.drawn) listen(plot);
       plot.drawn = wanted;
       plot.card.dataset.drawn = "true";
+      gspviz.emit("drawn");
     } finally {
       plot.busy = false;
     }
@@ -147,6 +149,19 @@
         .get(card)
         ?.data.find((trace) => trace.meta?.items === 1)
         .customdata.map(([row]) => row) ?? [],
+
+    /** An item's name, if the recording names its neurons and some plot holds them. */
+    nameOf(item) {
+      const traces = [...plots.values()].flatMap((plot) => plot.data);
+      const named = traces.filter((trace) => trace.meta?.items === 1 && trace.text);
+      const labels = item.map((row) =>
+        named
+          .map((trace) => trace.text[trace.customdata.findIndex(([each]) => each === row)])
+          .find(Boolean),
+      );
+      if (!labels.every(Boolean)) return undefined;
+      return new DOMParser().parseFromString(labels.join(" – "), "text/html").body.textContent; // undo the escaping
+    },
 
     show(card, figure) {
       const plot = plots.get(card) ?? { card, div: card.querySelector(".plot > div"), version: 0 };

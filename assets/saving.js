@@ -102,7 +102,10 @@
     try {
       const description = `${await gspviz.describe(card)}\nMarks: ${location.hash}`;
       const parts = (format === "svg" ? svgWith : pngWith)(await image(card, format), description);
-      save(new Blob(parts), `${card.dataset.panel}.${format}`);
+      const heading = document
+        .querySelector("h1")
+        .firstChild.textContent.replace(/[^\p{L}\p{N} _-]+/gu, "_");
+      save(new Blob(parts), `${heading.slice(0, 80)} ${card.dataset.panel}.${format}`);
     } catch (error) {
       gspviz.toast(`The image could not be made. ${error.message}`, "failed");
     } finally {

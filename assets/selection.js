@@ -97,7 +97,7 @@
     const words =
       items.length > 1
         ? `${items.length.toLocaleString("en")} ${kind}s`
-        : `${kind} ${items[0].join(" – ")}`;
+        : `${kind} ${gspviz.plots?.nameOf(items[0]) ?? items[0].join(" – ")}`;
     const clear = gspviz.element(
       "button",
       { className: "button small", onclick: () => gspviz.selection.set([]) },
@@ -109,8 +109,13 @@
       { className: "button small", href: `/explore${location.search}` },
       "Explore",
     );
-    chip.replaceChildren(`Selected: ${words}`, ...(canInspect ? [inspect] : []), clear);
+    chip.replaceChildren(
+      gspviz.element("span", {}, `Selected: ${words}`),
+      ...(canInspect ? [inspect] : []),
+      clear,
+    );
   };
   gspviz.on("marks", describe);
+  gspviz.on("drawn", describe);
   describe();
 })();

@@ -25,11 +25,25 @@ def columns(*cards: Any) -> html.Div:
 
 
 def select(
-    view: View, name: str, label: str, options: Mapping[str, str], value: str | None = None
+    view: View,
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    value: str | None = None,
+    *,
+    hint: str = "",
 ) -> html.Label:
     """A drop-down of ``{value: label}``. The first is the default, unless `value` is given."""
     chosen = view.choice(name, options) if value is None else value
-    return _field(label, name=name, kind="select", value=chosen, options=list(options.items()))
+    return _field(
+        label, name=name, kind="select", value=chosen, options=list(options.items()), hint=hint
+    )
+
+
+def pseudocount_select(view: View) -> html.Label:
+    hint = "One extra sample: with every neuron active (the paper’s), or spread evenly (uniform)."
+    options = {"paper": "Paper’s", "uniform": "Uniform"}
+    return select(view, "pseudocount", "Pseudo-count", options, hint=hint)
 
 
 def text_box(
@@ -123,4 +137,8 @@ def refresh_sidebar() -> None:
 def _field(label: str, **control: Any) -> html.Label:
     """``assets/controls.js`` puts a native input in the empty span."""
     data: dict[str, Any] = {"data-control": json.dumps(control)}
-    return html.Label([html.Span(label), html.Span(**data)], className=f"field {control['kind']}")
+    return html.Label(
+        [html.Span(label), html.Span(**data)],
+        className=f"field {control['kind']}",
+        title=control.get("hint"),
+    )

@@ -1,6 +1,7 @@
 """Tables on the page. The server sorts and filters, and sends only the rows in sight."""
 
 import operator
+import re
 import secrets
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -21,8 +22,15 @@ _BLOCK = 100
 
 def grid(panel: str, view: View, table: Table) -> html.Div:
     """The grid for a table panel, and the store that says which view it belongs to."""
+    # Names are often numbers too, so beside them a neuron's number is called what it is.
+    number = "Row" if any(heading.startswith("Name") for heading in table.columns) else "Neuron"
     columns = [
-        _definition(f"c{place}", heading, np.asarray(values), heading == table.sort)
+        _definition(
+            f"c{place}",
+            re.sub("^Neuron(?=$| [ijk]$)", number, heading),
+            np.asarray(values),
+            heading == table.sort,
+        )
         for place, (heading, values) in enumerate(table.columns.items())
     ]
     return html.Div(
@@ -107,7 +115,7 @@ def _definition(field: str, heading: str, values: Array, is_sorted: bool) -> dic
     return {
         "field": field,
         "headerName": heading,
-        "minWidth": max(58 + 7 * longest_word, 90 if is_number else 110),
+        "minWidth": max(52 + 7 * longest_word, 84 if is_number else 96),
         "sort": "desc" if is_sorted else None,
         "sortingOrder": ["desc", "asc"] if values.dtype.kind == "f" else ["asc", "desc"],
         "filter": "agNumberColumnFilter" if is_number else "agTextColumnFilter",
@@ -116,7 +124,6 @@ def _definition(field: str, heading: str, values: Array, is_sorted: bool) -> dic
             "defaultOption": "greaterThan" if values.dtype.kind == "f" else options[0],
             "maxNumConditions": 2,
         },
-        **({"type": "numericColumn"} if is_number else {}),
         **(
             {"valueFormatter": {"function": "figures(params.value)"}}
             if values.dtype.kind == "f"

@@ -30,10 +30,11 @@ _LEFT_OUT = re.compile(r"\b(toolbar|tabs|field|button|state|live)\b")
 def report(view: View, title: str, sections: Sequence[tuple[str, View, Any]], methods: str) -> str:
     """`sections` are (heading, view, layout). Raises `Waiting` until their results are cached."""
     writer = _Writer()
+    parts = [(heading, writer.render(layout, its_view)) for heading, its_view, layout in sections]
     body = "".join(
-        f"<h2 class=part>{escape(heading)}</h2>"
-        f"<div class=stack>{writer.render(layout, its_view)}</div>"
-        for heading, its_view, layout in sections
+        f"<h2 class=part>{escape(heading)}</h2><div class=stack>{content}</div>"
+        for heading, content in parts
+        if "data-panel=" in content
     )
     if writer.waits:
         raise writer.waits[0]

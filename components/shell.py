@@ -121,9 +121,7 @@ def _recording_header(page: Page, view: View) -> html.Header:
             html.Div([html.H1(title), html.P([html.B(page.title), f" · {page.question}"])]),
             controls.toolbar(
                 controls.select(view, "network", "Network", networks),
-                controls.select(
-                    view, "pseudocount", "Pseudo-count", {"paper": "Paper’s", "uniform": "Uniform"}
-                ),
+                controls.pseudocount_select(view),
             ),
         ]
     )

@@ -38,7 +38,8 @@ class Nothing(Exception):
 class View:
     """One request's window on the workspace. It holds nothing that another client could see.
 
-    `action` is "start" or "cancel" when the user pressed that on the panel being drawn.
+    `action` is "start" or "cancel" when the user pressed that on the panel being drawn, and
+    "look" to take what is cached and start nothing.
     """
 
     def __init__(
@@ -121,7 +122,7 @@ class View:
                 jobs.cancel(wanted)
             if self._action == "start":
                 status = jobs.retry(wanted)
-            elif self._action == "cancel" or offer:
+            elif self._action in ("cancel", "look") or offer:
                 status = jobs.status(wanted)
             else:
                 status = jobs.submit(wanted)
@@ -131,7 +132,7 @@ class View:
             if partial and status.partials and (result := results.get(so_far, remember=False)):
                 self.unfinished = status
                 break
-            raise Waiting(status, offer)
+            raise Waiting(status, "It was not run." if self._action == "look" else offer)
         return result
 
     def need_all(self, *wanted: Call[Any]) -> list[Any]:

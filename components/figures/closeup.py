@@ -9,7 +9,7 @@ from gspviz.analysis.layout import lay_out
 from gspviz.arrays import Floats, Ints
 from gspviz.components.figures import style
 from gspviz.components.figures.linking import linked
-from gspviz.components.figures.network import blank_canvas
+from gspviz.components.figures.network import add_edges, blank_canvas
 from gspviz.engine.model import Model
 
 _LONGEST_LABEL = 18
@@ -22,19 +22,17 @@ def neighbourhood(around: Neighbourhood, model: Model) -> go.Figure:
     figure = blank_canvas(1.15 * np.vstack([points, -points]))
     J, saturated = model.J[around.edges], model.saturated[around.edges]
     strongest = abs(J[~saturated]).max(initial=1e-9)
-    for ends, coupling, is_saturated in zip(points[edges], J, saturated, strict=True):
-        colour = (
-            style.SATURATED if is_saturated else style.POSITIVE if coupling >= 0 else style.NEGATIVE
-        )
-        figure.add_shape(
-            type="line",
-            x0=ends[0, 0],
-            y0=ends[0, 1],
-            x1=ends[1, 0],
-            y1=ends[1, 1],
-            layer="below",
-            line={"color": colour, "width": 0.7 + 4.5 * min(abs(coupling) / strongest, 1)},
-            opacity=0.7,
+    colours = np.where(saturated, style.SATURATED, np.where(J >= 0, style.POSITIVE, style.NEGATIVE))
+    widths = 0.8 + np.round(3 * np.minimum(abs(J) / strongest, 1)) * 1.4
+    for colour, width in sorted(set(zip(colours.tolist(), widths.tolist(), strict=True))):
+        add_edges(
+            figure,
+            points,
+            edges[(colours == colour) & (widths == width)],
+            "",
+            colour,
+            0,
+            width=width,
         )
     about = linked(
         model.neurons[model.edges[around.edges]],

@@ -69,6 +69,10 @@ def synergy_frustration(
         xaxis_range=x_range,
         yaxis_range=[low, max(high, -0.2 * low)],
     )
+    if not len(model.triangles):
+        return style.say_empty(
+            figure, "This network has no triangles,<br>so no synergy or frustration."
+        )
     far = bound.frustration[-1]
     figure.add_scatter(
         x=np.concatenate([[-far], bound.frustration, [far, -far]]),
@@ -94,8 +98,6 @@ def synergy_frustration(
         hover = "Frustration %{x:.3g} nats³<br>Synergy %{y:.3g} bits"
         values, saturated = (each.frustration, each.synergy), each.saturated_triangles
         _add_points(figure, each, each.triangles, values, saturated, hover, each is model)
-    if not len(model.triangles):
-        style.say_empty(figure, "This network has no triangles,<br>so no synergy or frustration.")
     return figure
 
 

@@ -24,6 +24,8 @@ def entropy_drops(drops: EntropyDrops, model: Model) -> go.Figure:
     add_distribution(figure, drops.random, "Random triplets", style.NETWORK_COLOURS["random"])
     add_distribution(figure, drops.chosen, style.NETWORK_NAMES[model.kind], colour)
     fit_axes(figure, drops.random, drops.chosen)
+    if not drops.random.count:
+        style.add_note(figure, "Two neurons make no triplet; this is their one edge")
 
     apexes = model.triangles[:, 0]
     shown = sample_of(np.flatnonzero(model.entropy_drops[apexes] > 0))

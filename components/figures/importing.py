@@ -34,7 +34,7 @@ def raster(shown: Raster, recording: Recording) -> go.Figure:
         style.add_note(
             figure,
             f"showing {n_rows:,} of {recording.n_neurons:,} neurons, "
-            f"and the first {n_samples:,} of {recording.n_samples:,} samples",
+            f"and {_first(n_samples, recording)}",
         )
     return figure
 
@@ -82,9 +82,15 @@ def traces(shown: Sequence[Trace], recording: Recording) -> go.Figure:
             )
     return style.add_note(
         figure,
-        f"showing {len(shown)} of {recording.n_neurons:,} neurons, and the first "
-        f"{n_samples:,} of {recording.n_samples:,} samples, in the file's own units",
+        f"showing {len(shown)} of {recording.n_neurons:,} neurons, and "
+        f"{_first(n_samples, recording)}, in the file's own units",
     )
+
+
+def _first(n_samples: int, recording: Recording) -> str:
+    if n_samples == recording.n_samples:
+        return "every sample"
+    return f"the first {n_samples:,} of {recording.n_samples:,} samples"
 
 
 def _clock(recording: Recording, n_samples: int) -> tuple[Array, str]:

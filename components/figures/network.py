@@ -112,18 +112,28 @@ def blank_canvas(points: Floats) -> go.Figure:
 
 
 def add_edges(
-    figure: go.Figure, points: Floats, edges: Ints, name: str, colour: str, crowd: int
+    figure: go.Figure,
+    points: Floats,
+    edges: Ints,
+    name: str,
+    colour: str,
+    crowd: int,
+    *,
+    width: float | None = None,
 ) -> None:
-    """Draw edges as one trace of lines. They get fainter as the `crowd` of all edges grows."""
+    """Draw edges as one trace of lines. They get fainter as the `crowd` of all edges grows.
+
+    With a `width` they are few, and are drawn without WebGL.
+    """
     ends = np.full((len(edges), 3, 2), np.nan, np.float32)
     ends[:, :2] = points[edges]
-    width, opacity = (1.5, 0.8) if crowd < 500 else (1, 0.6) if crowd < 6000 else (0.7, 0.45)
-    figure.add_scattergl(
+    usual, opacity = (1.5, 0.8) if crowd < 500 else (1, 0.6) if crowd < 6000 else (0.7, 0.45)
+    (figure.add_scatter if width else figure.add_scattergl)(
         x=ends[..., 0].ravel(),
         y=ends[..., 1].ravel(),
         mode="lines",
         name=name,
-        line={"color": colour, "width": width},
+        line={"color": colour, "width": width or usual},
         opacity=opacity,
         hoverinfo="skip",
         meta={"decoration": True},

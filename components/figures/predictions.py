@@ -15,7 +15,7 @@ from gspviz.arrays import Floats
 from gspviz.components.figures import style
 
 # From what the network constrains most to what it constrains least.
-_NEAR_TO_FAR = (style.BLUE, style.ORANGE, style.PURPLE, style.SLATE)
+_NEAR_TO_FAR = style.STEPS
 _FEWEST_STATES = 30  # in a bin, for its share of active ones to mean something
 
 
@@ -24,11 +24,11 @@ def pair_predictions(result: PairPredictions) -> go.Figure:
     figure = style.new_figure(
         "Measured correlation coefficient", "Predicted correlation coefficient"
     )
-    _add_curves(figure, result.by_distance, ("1 edge apart", "2", "3", "4 or more"), "Pairs")
+    _add_curves(figure, result.by_distance, ("1 edge apart", "2", "3", "further"), "Pairs")
     if result.n_pairs < result.total_pairs:
         shown = f"Showing {result.n_pairs:,} of {result.total_pairs:,} pairs, chosen at random"
         return style.add_note(figure, shown)
-    return style.add_note(figure, f"Every pair: {result.total_pairs:,}")
+    return style.add_note(figure, f"Showing every pair ({result.total_pairs:,})")
 
 
 def triplet_predictions(result: TripletPredictions) -> go.Figure:
@@ -44,8 +44,8 @@ def triplet_predictions(result: TripletPredictions) -> go.Figure:
     _add_curves(figure, result.by_constraints[::-1], ("3 edges", "2", "1", "0"), "Triplets")
     shown = sum(curve.n_points for curve in result.by_constraints)
     if shown < total:
-        return style.add_note(figure, f"Showing {shown:,} of {total:,} triplets, drawn by kind")
-    return style.add_note(figure, f"Every triplet: {total:,}")
+        return style.add_note(figure, f"Showing {shown:,} of {total:,} triplets, some of each kind")
+    return style.add_note(figure, f"Showing every triplet ({total:,})")
 
 
 def responses(results: Mapping[str, Responses]) -> go.Figure:

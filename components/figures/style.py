@@ -36,6 +36,7 @@ NETWORK_NAMES = {
 POSITIVE, NEGATIVE, SATURATED = BLUE, VERMILION, PURPLE  # couplings
 CONDITION_A, CONDITION_B, SHARED = VERMILION, SKY, SLATE
 DATA, REFERENCE = SLATE, GREY  # what was measured; lines of equality, chance or independence
+STEPS = ("#8250c8", "#1fa3b8", "#a8a415", SLATE)  # for kinds that are ordered, and no network's
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)  # for anything else that comes in kinds
 
 FONT = "Inter, -apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
@@ -119,6 +120,8 @@ def add_note(figure: go.Figure, text: str) -> go.Figure:
 
 def say_empty(figure: go.Figure, text: str) -> go.Figure:
     """Say in the middle of a plot why there is nothing in it."""
+    if not figure.data:
+        figure.update_xaxes(visible=False).update_yaxes(visible=False)
     return figure.add_annotation(
         text=text, font={"size": 13}, showarrow=False, xref="paper", yref="paper", x=0.5, y=0.5
     )

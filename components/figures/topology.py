@@ -1,6 +1,7 @@
 """Distributions of degree, edge length and hops, for each kind of network."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -14,11 +15,12 @@ _PLAIN_TICKS = {"minorloglabels": "complete", "exponentformat": "none"}
 
 def degrees(results: Mapping[str, Topology]) -> go.Figure:
     """The share of neurons with at least each number of edges."""
+    n_neurons = next(iter(results.values())).degree_counts.sum()
     figure = style.new_figure(
         "Degree (edges)",
         "Share with at least this degree",
-        xaxis={"type": "log", **_PLAIN_TICKS},
-        yaxis={"type": "log", "dtick": 1},
+        xaxis=_count_axis(max(len(result.degree_counts) for result in results.values()), 12),
+        yaxis={"type": "log", "dtick": 1 if n_neurons > 100 else "D2", **_PLAIN_TICKS},
     )
     for kind, result in results.items():
         at_least = np.cumsum(result.degree_counts[::-1])[::-1] / result.degree_counts.sum()
@@ -32,7 +34,7 @@ def lengths(results: Mapping[str, Topology]) -> go.Figure:
     figure = style.new_figure(
         "Edge length (units of the positions)",
         "Share of edges",
-        xaxis={"type": "log", **_PLAIN_TICKS},
+        xaxis={"type": "log", "dtick": "D2", **_PLAIN_TICKS},
         yaxis_rangemode="tozero",
     )
     each = {kind: r.lengths for kind, r in results.items() if r.lengths is not None}
@@ -49,11 +51,10 @@ def lengths(results: Mapping[str, Topology]) -> go.Figure:
 
 def hops(results: Mapping[str, Topology]) -> go.Figure:
     """The number of edges on the shortest path between two neurons."""
-    is_long = max(len(result.hop_counts) for result in results.values()) > 60
     figure = style.new_figure(
         "Hops between two neurons (edges)",
         "Share of pairs",
-        xaxis={"type": "log" if is_long else "linear", **_PLAIN_TICKS},
+        xaxis=_count_axis(max(len(result.hop_counts) for result in results.values()), 60),
         yaxis_rangemode="tozero",
     )
     for kind, result in results.items():
@@ -65,6 +66,13 @@ def hops(results: Mapping[str, Topology]) -> go.Figure:
     if apart := first.n_pairs - first.hop_counts.sum():
         style.add_note(figure, f"{apart / first.n_pairs:.1%} of pairs have no path")
     return figure
+
+
+def _count_axis(largest: int, linear_up_to: int) -> dict[str, Any]:
+    """An axis with ticks at whole numbers only."""
+    if largest > linear_up_to:
+        return {"type": "log", "dtick": "D2", **_PLAIN_TICKS}
+    return {"dtick": 1 if largest <= 12 else 5}
 
 
 def _add_line(figure: go.Figure, kind: str, x: Array, y: Array) -> None:

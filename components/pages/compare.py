@@ -89,11 +89,10 @@ def _choosers(view: View, entries: list[Entry]) -> html.Div:
 
 def fit_settings(view: View, first: html.Label) -> html.Div:
     """The settings beside the page's title."""
-    pseudocounts = {"paper": "Paper’s", "uniform": "Uniform"}
     fields = [
         first,
         controls.select(view, "network", "Network", SEARCHES),
-        controls.select(view, "pseudocount", "Pseudo-count", pseudocounts),
+        controls.pseudocount_select(view),
     ]
     return html.Div(fields, className="toolbar beside-title")
 

@@ -146,7 +146,8 @@ CHECKS = (
     Panel(
         "compare-held-out",
         "Held-out information",
-        "A difference that remains on blocks of time that the fit never saw is not overfitting.",
+        "Scored on blocks of time that the fit never saw. Very slow signals inflate it; the "
+        "Validation page warns of those.",
         _held_out,
     ),
     Panel(

@@ -84,6 +84,13 @@ def _warnings(sides: Sides, models: list[Model]) -> list[Any]:
         ]
         heading = html.Summary(f"{counted(total, 'neuron')} left out of both fits: {reasons}.")
         warnings.append(notice(html.Details([heading, *lists])))
+    if any(
+        "only in" in reason and all(map(str.isdecimal, names))
+        for reason, names in pairing.left_out.items()
+    ):
+        text = "The names that match are only numbers, which unrelated recordings also share. "
+        cure = link("These are different neurons", sides.view.url(None, match="none"))
+        warnings.append(notice([text, cure], "warning"))
     if sides.may_share_samples:
         text = "A and B may hold some of the same samples, which makes them look more alike."
         warnings.append(notice(text, "warning"))

@@ -94,10 +94,11 @@ def _register(app: Dash, workspace: Workspace) -> None:
         sides, sections = Sides(view), []
         methods = comparison_methods(*sides.models())
         for tab, heading in compare.TABS.items():
-            if tab != "checks" or view.text("tab") == tab:  # those take many more fits
-                tabbed = View(workspace, view.path, {**view.params, "tab": tab})
-                sections.append((heading, tabbed, compare.PAGE.layout(tabbed)))
-        title = " and ".join(sides.names)
+            # The checks take many more fits, so they are included only if they have been run.
+            action = "look" if tab == "checks" else ""
+            tabbed = View(workspace, view.path, {**view.params, "tab": tab}, action)
+            sections.append((heading, tabbed, compare.PAGE.layout(tabbed)))
+        title = " and ".join(side.name for side in sides.sides)
         return attachment(report(view, title, sections, methods).encode(), title, ".html")
 
 

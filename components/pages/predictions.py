@@ -41,7 +41,7 @@ def _triplets(side: int, view: View) -> go.Figure:
 PAIRS = Panel(
     "pairs",
     "Pairs",
-    "Mean ± SD by distance in the network; on the dashed line is exactly right.",
+    "Mean ± SD by distance in the network; the dashed line is a perfect prediction.",
     partial(_pairs, 0),
 )
 RANDOM_PAIRS = Panel(

@@ -35,7 +35,14 @@ def _model(view: View) -> Call[Model]:
 def _summary(view: View) -> list[Any]:
     model = view.need(_model(view))
     source = html.Pre(json.dumps(dict(model.source), indent=1, ensure_ascii=False))
+    digest = model.source.get("recording_sha256")
+    known = [entry for entry in view.workspace.library.entries() if entry.digest == digest]
+    links = [controls.link(f"Open its recording, {e.name}", f"/overview?rec={e.id}") for e in known]
+    badge = (
+        [html.Span("simulated", className="badge"), " "] if model.source.get("simulated") else []
+    )
     return [
+        html.P([*badge, *links]),
         *headline(model),
         controls.notice(html.Details([html.Summary("Where it came from"), source])),
     ]
@@ -75,7 +82,7 @@ def _layout(view: View) -> list[Any]:
 PAGE = Page(
     path="/model",
     title="Saved model",
-    question="It holds no activity: add its recording for the baselines and the other pages.",
+    question="It holds no activity, so the baselines and the other pages need its recording.",
     layout=_layout,
     panels=(SUMMARY, *CARDS),
     source=lambda view: [f"Saved model: {json.dumps(description(view.need(_model(view))))}"],

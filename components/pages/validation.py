@@ -181,7 +181,7 @@ NULL = Panel(
 LEARNING = Panel(
     "learning-curve",
     "Learning curve",
-    "While the solid lines (held out, mean ± SD) still rise, more samples would help.",
+    "The steeper the solid lines (held out, mean ± SD) end, the more samples would help.",
     _learning_plot,
 )
 STABILITY = Panel(

@@ -98,8 +98,8 @@ def _form(view: View) -> html.Div:
     """``assets/edge_list.js`` adds the text box, and sends what it holds."""
     data: dict[str, Any] = {"data-rec": view.entry.id, "data-edges": view.text("edges")}
     how = (
-        "One edge a line: two neurons, each by its name or its number from 0. Trees, forests, "
-        "rings and any other network of treewidth 2 or less are solved exactly."
+        "One edge a line: two neurons, by name if they have names, else by row from 0. Trees, "
+        "forests, rings and any other network of treewidth 2 or less are solved exactly."
     )
     buttons = controls.toolbar(
         controls.script_button("Fit this network", "fit-edge-list", "button primary"),

@@ -63,8 +63,7 @@ def noise_ceiling(
     if len(neurons) < 2:
         raise InputError(
             f"A noise ceiling needs two neurons that change state in each half of both conditions, "
-            f"and with halves of {length:,} samples there are {len(neurons)}. Choose longer "
-            "conditions."
+            f"and with halves of {length:,} samples fewer do. Choose longer conditions."
         )
     shared = halves, neurons, network, pseudocount
     a1, a2, b1, b2 = repeat(_fit_half, shared, range(4), "Fitting half")

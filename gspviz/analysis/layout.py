@@ -40,9 +40,22 @@ def network_layout(model: Model) -> Layout:
 
 
 def lay_out(n_neurons: int, edges: Ints) -> Floats:
-    """(N, 2) coordinates within ±1 for any graph, wider than tall. The same every time."""
-    if n_neurons < 2:
-        return np.zeros((n_neurons, 2))
+    """(N, 2) coordinates for any graph, about 2 units wide. The same every time."""
+    joined = np.unique(edges)
+    points = np.zeros((n_neurons, 2))
+    if len(joined):
+        points[joined] = _untangle(len(joined), np.searchsorted(joined, edges))
+    # Neurons with no edge wait in rows below, where they crowd out nothing.
+    alone = np.setdiff1d(np.arange(n_neurons), joined)
+    across = max(20, int(3 * np.sqrt(len(alone))))
+    row, column = np.divmod(np.arange(len(alone)), across)
+    points[alone] = np.column_stack(
+        [2 * column / across - 1, points[:, 1].min() - 0.2 - 2 * row / across]
+    )
+    return points
+
+
+def _untangle(n_neurons: int, edges: Ints) -> Floats:
     links = sparse.coo_array((np.ones(len(edges)), edges.T), (n_neurons, n_neurons))
     adjacency = (links + links.T).tocsr()
     degrees = adjacency.sum(axis=1)

@@ -163,8 +163,10 @@ def memory_lengths(recording: Recording) -> Floats:
 
 def _entropy_drops(recording: Recording, copy: _Copy) -> Floats:
     if copy.number is not None:
-        # Every shift is allowed, zero too: the recording is then one copy among equals.
         random = np.random.default_rng(np.random.SeedSequence(copy.seed, spawn_key=(copy.number,)))
-        shifts = random.integers(recording.n_samples, size=recording.n_neurons)
+        # Two neurons with the same shift would keep their real dependence, and in a small
+        # population one such copy would lift the limit of chance to the recording's own value.
+        n, length = recording.n_neurons, recording.n_samples
+        shifts = random.choice(length, n, replace=n > length)
         recording = rotated(recording, shifts)
     return fit(recording, copy.network, pseudocount=copy.pseudocount, seed=copy.seed).entropy_drops

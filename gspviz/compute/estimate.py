@@ -6,8 +6,8 @@ from gspviz.engine.kernel import thread_count
 from gspviz.engine.search import MATRIX_BUDGET
 
 # Seconds of one core, from the benchmark's fits. Good to about a factor of two on other machines.
-_PER_PAIR = 7e-9
-_PER_PAIR_AND_ACTIVE_SAMPLE = 3e-11
+_PER_PAIR = 5.5e-9
+_PER_PAIR_AND_ACTIVE_SAMPLE = 2.6e-11
 _LONG_SECONDS = 15
 
 

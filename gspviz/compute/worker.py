@@ -77,6 +77,8 @@ class Worker:
 def _live_with_the_server() -> None:
     """Leave Ctrl-C to the server, and never outlive it, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(psutil.Error):  # pages come before fits when both want a core
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else 10)
 
     def watch() -> None:
         if (server := multiprocessing.parent_process()) is not None:

@@ -1,7 +1,9 @@
 """One home folder, with its library, its cache and the workers that serve it."""
 
 import threading
+from collections.abc import Callable
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,7 +13,7 @@ from gspviz.compute.evaluation import Site
 from gspviz.compute.jobs import Jobs
 from gspviz.compute.library import Library
 from gspviz.compute.results import DEFAULT_LIMIT, Results
-from gspviz.compute.warmup import warm_up
+from gspviz.compute.warmup import warm_analyses, warm_searches
 from gspviz.compute.worker import Worker
 from gspviz.errors import InputError
 from gspviz.repeats import is_repeating
@@ -55,9 +57,14 @@ class Workspace:
             self.warmed.set()
             return
 
-        self.jobs.employ(first, _is_quick, partial(self._warm, first if warm else None))
-        self.jobs.employ(second, _is_quick, partial(second.execute, int) if warm else object)
-        self.jobs.employ(third, lambda wanted: not _is_quick(wanted))
+        # The second has nothing to compile, so it is free at once for the first upload.
+        self._prepared = count(1)
+        for worker, takes, warm_up in (
+            (first, _is_quick, warm_searches),
+            (second, _is_quick, int),
+            (third, lambda wanted: not _is_quick(wanted), warm_analyses),
+        ):
+            self.jobs.employ(worker, takes, partial(self._warm, worker, warm_up if warm else None))
 
     def compute(self, wanted: Call[Result]) -> Result:
         """Run a call as a job and wait for its result. Callbacks never do this."""
@@ -75,12 +82,13 @@ class Workspace:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _warm(self, worker: Worker | None) -> None:
+    def _warm(self, worker: Worker, warm_up: Callable[[], object] | None) -> None:
         try:
-            if worker is not None:
+            if warm_up is not None:
                 worker.execute(warm_up)
         finally:
-            self.warmed.set()
+            if next(self._prepared) == len(self.workers):
+                self.warmed.set()
 
 
 def _is_quick(wanted: Call[Any]) -> bool:

@@ -1,5 +1,8 @@
 """A methods paragraph for a paper, with the numbers and settings of the fit."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 from gspviz import __version__
 from gspviz.engine.model import Model
 
@@ -28,13 +31,14 @@ def fit_methods(model: Model) -> str:
             [
                 f"The binary {kind} of {len(model.neurons):,} neurons in {model.n_samples:,} "
                 f"samples was analysed with gspviz {__version__}.",
+                *_import_methods(model.source.get("choices", {})),
                 f"Neurons that never changed state ({aside:,}) were set aside." if aside else "",
                 _model_methods(model),
                 f"It has {len(model.edges):,} edges and captures {model.information:.4g} bits, "
                 f"{model.information / model.independent_entropy:.1%} of the independent entropy, "
                 "measured on the data that was fitted.",
-                f"Couplings that an empty cell makes infinite ({saturated:,}) were left "
-                "out of averages."
+                f"Couplings made infinite by a pattern that never occurs ({saturated:,}) "
+                "were left out of averages."
                 if saturated
                 else "",
                 "A coupling is a statistical dependence, not a synapse.",
@@ -43,11 +47,32 @@ def fit_methods(model: Model) -> str:
     )
 
 
+def _import_methods(choices: Mapping[str, Any]) -> Iterator[str]:
+    """How the activity was chosen and binarized."""
+    if choices.get("cells") == "accepted":
+        yield "Only cells accepted in the source file were used."
+    signal = f" ({choices['var']})" if "var" in choices else ""
+    if "bin_width" in choices:
+        yield f"A neuron was active in each {1000 * choices['bin_width']:g} ms bin with an event."
+    elif choices.get("binarize") == "traces":
+        cut = choices["threshold"]
+        yield f"A neuron was active when its trace{signal} exceeded its mean by {cut:g} SD."
+    elif choices.get("binarize") == "counts":
+        yield f"A neuron was active when its count{signal} was at least one."
+
+
 def comparison_methods(a: Model, b: Model) -> str:
+    first, second = (" ".join(_import_methods(m.source.get("choices", {}))) for m in (a, b))
+    imported = (
+        f"{first} ".lstrip()
+        if first == second
+        else f"A: {first or 'Binary.'} B: {second or 'Binary.'} "
+    )
     return (
         f"Two conditions of binary activity, A with {len(a.neurons):,} neurons in {a.n_samples:,} "
         f"samples and B with {len(b.neurons):,} in {b.n_samples:,}, were analysed separately with "
-        f"gspviz {__version__}. {_model_methods(a)} The networks capture {a.information:.4g} bits "
+        f"gspviz {__version__}. {imported}{_model_methods(a)} "
+        f"The networks capture {a.information:.4g} bits "
         f"in A and {b.information:.4g} bits in B, measured on the data that was fitted. Overlap is "
         "the share of one network's edges that the other also has; two independent networks of E "
         "edges on N neurons overlap by 2E/(N(N−1)). A coupling is a statistical dependence, not a "

@@ -40,7 +40,8 @@ def demo_recording(seed: int = 0) -> Recording:
             + random.normal(size=(_NEURONS, _SAMPLES))
         )
         slow = lfilter([1.0], [1.0, -0.3], inputs)
-        cut = np.sort(slow)[np.arange(_NEURONS), ((1 - rates) * _SAMPLES).astype(int)]
+        silent = 1 - rates * random.lognormal(0.0, 0.12, _NEURONS)
+        cut = np.sort(slow)[np.arange(_NEURONS), (silent * _SAMPLES).astype(int)]
         conditions.append(slow > cut[:, None])
 
     recording = Recording.from_array(

@@ -33,7 +33,8 @@ def row(figure):
     limits = (("≤", figure.at_most), ("≥", figure.at_least))
     target = " ".join(f"{sign} {limit:,.4g}" for sign, limit in limits if limit is not None)
     value = f"{figure.value:,.0f}" if figure.value >= 1000 else f"{figure.value:.3g}"
-    return f"| {figure.what} | {value} {figure.unit} | {target}{' **missed**' * figure.missed} |"
+    target += " **missed**" if figure.missed else ""
+    return f"| {figure.what} | {value} {figure.unit} | {target} |"
 
 
 def main(names):
@@ -50,7 +51,7 @@ def main(names):
         print(f"\n### {name.capitalize()}\n\n| what | measured | target |\n|---|---|---|")
         print(*map(row, figures), sep="\n", flush=True)
         missed |= any(figure.missed for figure in figures)
-    return int(missed)
+    return int(bool(missed))
 
 
 if __name__ == "__main__":

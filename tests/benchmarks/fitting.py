@@ -75,7 +75,11 @@ def run():
         Figure("Warm fit of V1, against the yardstick", fit / yardstick, "×", at_most=0.25),
         Figure("Its peak memory", peak, "GB", at_most=1),
         *(
-            Figure(f"Stage: {stage.lower()}", np.median([run[stage] for run in runs]), "s")
+            Figure(
+                f"Stage: {stage[0].lower()}{stage[1:]}",
+                np.median([run[stage] for run in runs]),
+                "s",
+            )
             for stage in runs[0]
         ),
         Figure("Speed-up over one thread", alone / fit, "×"),

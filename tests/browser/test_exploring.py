@@ -202,10 +202,10 @@ def test_a_neuron_is_found_by_name_and_stepped_from_by_key(page, visit):
 
 def test_a_table_sorts_filters_and_selects_a_triangle(page, visit, model):
     visit("/explore", "&table=triangles")
-    page.locator(".ag-header-cell", has_text="Neuron i").locator(".ag-header-cell-text").click()
+    page.locator(".ag-header-cell", has_text="Row i").locator(".ag-header-cell-text").click()
     first = page.locator(".ag-row[row-index='0'] [col-id=c0]")
     expect(first).to_have_text(str(model.triangles[:, 0].min()))
-    page.locator(".ag-header-cell", has_text="Neuron i").locator(".ag-icon-filter").last.click()
+    page.locator(".ag-header-cell", has_text="Row i").locator(".ag-icon-filter").last.click()
     page.get_by_label("Filter Value").first.fill(str(model.triangles[5, 0]))
     expect(page.locator(".ag-row [col-id=c0]")).to_have_text([str(model.triangles[5, 0])])
     page.keyboard.press("Escape")
@@ -219,7 +219,8 @@ def test_names_stay_text(page, visit):
     expect(page.locator("h1")).to_contain_text(MARKUP)
     expect(page.locator("#plot-raster .ytick text").first).to_contain_text(MARKUP[:16])
     expect(page.locator(".ag-row.lit")).to_contain_text(MARKUP)
-    assert page.locator("#page img, #page svg a[href='/x']").count() == 0
+    expect(page.locator("#selection")).to_contain_text(MARKUP)
+    assert page.locator("#selection img, #page img, #page svg a[href='/x']").count() == 0
 
 
 @pytest.mark.parametrize("marks", ["", "#place=3d&colour=rate&sel=3"])

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import gspviz
 from gspviz import InputError
+from gspviz.export.methods import fit_methods
 from tests.enumeration import correlated_activity, random_parameters
 from tests.needs import ROOT
 
@@ -122,3 +123,9 @@ def test_csv_keeps_numbers_exact_and_names_inert(model, recording, saved):
     assert [row["Name"] for row in rows] == ["'=1+1", IDS[2], "'@SUM(A1)", IDS[4], "'-2"]
     assert [float(row["h (nats)"]) for row in rows] == model.h.tolist()
     assert recording.digest in rows[0]["Source"]
+
+
+def test_the_methods_paragraph_says_how_the_activity_was_binarized(tmp_path):
+    np.save(tmp_path / "traces.npy", np.random.default_rng(0).exponential(size=(5, 400)))
+    text = fit_methods(gspviz.fit(gspviz.load(tmp_path / "traces.npy", threshold=1.5)))
+    assert "5 neurons in 400 samples" in text and "exceeded its mean by 1.5 SD" in text

@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import product
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -24,9 +24,9 @@ def null_of(values, memory=0.0, observed=0.0):
 
 
 @pytest.mark.parametrize("options", [{}, {"network": "tree", "pseudocount": "uniform"}])
-def test_the_null_draws_evenly_from_every_way_to_roll_the_rows(options):
+def test_the_null_draws_evenly_from_every_way_to_roll_the_rows_apart(options):
     x = correlated_activity(3, 9, rate=0.4)
-    rolled = ([x[0], np.roll(x[1], a), np.roll(x[2], b)] for a, b in product(range(9), repeat=2))
+    rolled = ([x[0], np.roll(x[1], a), np.roll(x[2], b)] for a, b in permutations(range(1, 9), 2))
     every = np.array([gspviz.fit(rows, **options).information for rows in rolled])
     null = shift_null(x, shifts=200, **options)
     assert null.observed == pytest.approx(every[0])
@@ -104,3 +104,8 @@ def test_the_smallest_recording_has_a_null():
 def test_one_shift_is_refused():
     with pytest.raises(gspviz.InputError, match="shifts is 1"):
         shift_null(np.eye(3, 50), shifts=1)
+
+
+def test_a_correlated_pair_in_a_short_recording_beats_chance():
+    pair = gspviz.Model.from_parameters([-2, -2], [(0, 1)], [4.0]).sample(100)
+    assert all(gspviz.shift_null(pair, seed=seed).above_chance for seed in range(5))
