@@ -17,6 +17,8 @@ from gspviz.recordings.recording import Recording, as_recording
 from gspviz.repeats import repeat, repeating
 
 SHIFTS = (99, 19, 9, 4)
+# In fewer samples, lining up by accident is itself a chance above 1%, so equal shifts are allowed.
+_SHORT = 100
 _CONFIDENCE = 0.999
 # To first order a seam costs memory / T of a neuron's chance information. The estimate of the
 # memory falls short when it nears the recording's length, and this factor covers that.
@@ -167,6 +169,6 @@ def _entropy_drops(recording: Recording, copy: _Copy) -> Floats:
         # Two neurons with the same shift would keep their real dependence, and in a small
         # population one such copy would lift the limit of chance to the recording's own value.
         n, length = recording.n_neurons, recording.n_samples
-        shifts = random.choice(length, n, replace=n > length)
+        shifts = random.choice(length, n, replace=length < max(n, _SHORT))
         recording = rotated(recording, shifts)
     return fit(recording, copy.network, pseudocount=copy.pseudocount, seed=copy.seed).entropy_drops

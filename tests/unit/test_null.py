@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import permutations
+from itertools import product
 
 import numpy as np
 import pytest
@@ -24,9 +24,9 @@ def null_of(values, memory=0.0, observed=0.0):
 
 
 @pytest.mark.parametrize("options", [{}, {"network": "tree", "pseudocount": "uniform"}])
-def test_the_null_draws_evenly_from_every_way_to_roll_the_rows_apart(options):
+def test_the_null_draws_evenly_from_every_way_to_roll_the_rows(options):
     x = correlated_activity(3, 9, rate=0.4)
-    rolled = ([x[0], np.roll(x[1], a), np.roll(x[2], b)] for a, b in permutations(range(1, 9), 2))
+    rolled = ([x[0], np.roll(x[1], a), np.roll(x[2], b)] for a, b in product(range(9), repeat=2))
     every = np.array([gspviz.fit(rows, **options).information for rows in rolled])
     null = shift_null(x, shifts=200, **options)
     assert null.observed == pytest.approx(every[0])
