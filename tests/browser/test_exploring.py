@@ -314,6 +314,6 @@ def test_the_report_of_a_comparison_opens_offline(page, v1_pair, tmp_path):
     saved = download(page, page.get_by_role("link", name="Download the report"))
     page.context.set_offline(True)
     page.goto(saved.rename(tmp_path / "report.html").as_uri())
-    expect(page.locator(".tiles")).to_contain_text("2,139 of 22,887")
+    expect(page.locator(".compare-headline")).to_contain_text("2,139 of 22,887")
     expect(page.locator("[data-panel=compare-overlap]")).to_have_attribute("data-drawn", "true")
     assert page.locator(".plot-panel").count() == 13
