@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from gspviz import progress
-from gspviz.arrays import Array, Floats, Ints
+from gspviz.arrays import Array, Bits, Floats, Ints
 from gspviz.engine.counts import Counts
 from gspviz.engine.kernel import in_parallel, kernel, thread_count
 from gspviz.engine.network import Network
@@ -24,6 +24,7 @@ from gspviz.engine.tiles import TILE, count_rows, empty_tiles, fill_tiles
 # Up to this many bytes, pair counts are counted once and stored. Past it there is no N × N array.
 MATRIX_BUDGET = 64 << 20
 
+_STRETCH = 512  # words of a long recording counted at a time, so that their tiles stay in cache
 _BURST = 512  # steps between progress reports
 _REPACK_BELOW = 0.8  # the share of occupied places under which tiles are rebuilt
 
@@ -33,20 +34,29 @@ def greedy_network(counts: Counts, *, prune: bool = True) -> Network:
 
     Without `prune` every candidate is solved, which gives the same network far more slowly.
     """
-    with progress.part(0.0, 0.05):
+    counted = _counting_share(counts)
+    paired = counted + 0.2 * (1 - counted)
+    with progress.part(0.0, counted):
         counts, room = _prepare(counts)
-    with progress.part(0.05, 0.2):
+    with progress.part(counted, paired):
         first, second = _most_informative_pair(counts, room, prune)
-    with progress.part(0.2, 1.0, "Growing the network"):
+    with progress.part(paired, 1.0, "Growing the network"):
         return _grow(counts, room, np.array([[first, -1, -1], [second, first, -1]]), prune)
 
 
 def optimal_tree(counts: Counts, *, prune: bool = True) -> Network:
     """The spanning tree of greatest mutual information, by Prim's algorithm."""
-    with progress.part(0.0, 0.1):
+    counted = _counting_share(counts)
+    with progress.part(0.0, counted):
         counts, room = _prepare(counts)
-    with progress.part(0.1, 1.0, "Growing the tree"):
+    with progress.part(counted, 1.0, "Growing the tree"):
         return _grow(counts, room, np.array([[0, -1, -1]]), prune)
+
+
+def _counting_share(counts: Counts) -> float:
+    """Roughly how much of the time `_prepare` takes, for the progress bar."""
+    words = counts.bits.shape[1] if 8 * len(counts.singles) ** 2 <= MATRIX_BUDGET else 0
+    return words / (words + 500)
 
 
 def _prepare(counts: Counts) -> tuple[Counts, Array]:
@@ -55,24 +65,30 @@ def _prepare(counts: Counts) -> tuple[Counts, Array]:
     no_tiles = np.empty((0, 0, 64), np.uint8)
     if len(counts.matrix):
         return counts, no_tiles
-    room = empty_tiles(counts.bits)
     if 8 * n * n > MATRIX_BUDGET:
-        return counts, room
+        return counts, empty_tiles(counts.bits)
 
-    threads, matrix = _threads_for(n), np.empty((n, n))
-    tiles = fill_tiles(room, counts.bits, np.arange(n), threads)
-
-    def count(start: int, thread: int) -> None:
-        rows = np.arange(start + thread, min(start + TILE, n), threads)
-        block = count_rows(tiles[start // TILE :], counts.bits, rows)[:, : n - start]
-        matrix[rows, start:] = block + counts.pair_pseudocount
-
-    for start in range(0, n, TILE):
-        progress.report("Counting pairs", 1 - (1 - start / n) ** 2)
-        in_parallel(partial(count, start), threads)
-        stop = start + TILE
-        matrix[stop:, start:stop] = matrix[start:stop, stop:].T
+    matrix, words = np.full((n, n), counts.pair_pseudocount), counts.bits.shape[1]
+    for word in range(0, words, _STRETCH):
+        progress.report("Counting pairs", word / words)
+        _add_pair_counts(matrix, np.ascontiguousarray(counts.bits[:, word : word + _STRETCH]))
+    for start in range(TILE, n, TILE):
+        matrix[start:, start - TILE : start] = matrix[start - TILE : start, start:].T
     return counts._replace(matrix=matrix, bits=np.empty((0, 0), np.uint64)), no_tiles
+
+
+def _add_pair_counts(matrix: Floats, bits: Bits) -> None:
+    """Add one stretch of time to the blocks on and above the diagonal."""
+    n, threads = len(bits), _threads_for(len(bits))
+    tiles = fill_tiles(empty_tiles(bits), bits, np.arange(n), threads)
+
+    def count(thread: int) -> None:
+        for start in range(0, n, TILE):
+            rows = slice(start + thread, min(start + TILE, n), threads)
+            block = count_rows(tiles[start // TILE :], bits, np.arange(n)[rows])
+            matrix[rows, start:] += block[:, : n - start]
+
+    in_parallel(count, threads)
 
 
 def _threads_for(n_neurons: int) -> int:

@@ -36,7 +36,9 @@ def test_planted_loops_get_their_verdict_and_a_network_that_filters_by_stability
     assert edges_drawn() == 21
     panel(page, "stable-network").get_by_label("Stability ≥").fill("0.9")
     page.wait_for_url(re.compile("stable=0.9"))
-    expect(panel(page, "stable-network").locator(".legendtext")).to_have_text([re.compile("90–100%")])
+    expect(panel(page, "stable-network").locator(".legendtext")).to_have_text(
+        [re.compile("90–100%")]
+    )
     assert len(edges) - 2 <= edges_drawn() < 21
 
 
