@@ -16,7 +16,7 @@ _LISTED_AT_MOST = 200
 def headline(model: Model, baselines: Sequence[Model] = ()) -> list[Any]:
     n, edges = len(model.neurons), len(model.edges)
     samples = f"{model.n_samples:,} samples" if model.n_samples else ""
-    share = f"{edges / (n * (n - 1) / 2):.2%} of all pairs"
+    share = f"{significant(100 * edges / (n * (n - 1) / 2), 2)}% of all pairs"
     content: list[Any] = [
         tiles(
             tile("Neurons", f"{n:,}", samples),

@@ -76,7 +76,7 @@ def raster(result: Raster, model: Model) -> go.Figure:
     figure = style.new_figure(
         "Sample",
         "Neuron",
-        xaxis_range=[0, result.active.shape[1] * result.stride],
+        xaxis_range=[0, result.active.shape[1]],
         yaxis={
             "tickvals": rows,
             "ticktext": labels,
@@ -87,7 +87,7 @@ def raster(result: Raster, model: Model) -> go.Figure:
         margin_t=10,
     )
     for row, active in enumerate(result.active):
-        samples = np.flatnonzero(active) * result.stride
+        samples = np.flatnonzero(active)
         colour = style.ORANGE if row < around.chosen else style.SLATE
         figure.add_scatter(
             x=samples,
@@ -98,8 +98,8 @@ def raster(result: Raster, model: Model) -> go.Figure:
             hovertemplate="Sample %{x}<extra>%{fullData.name}</extra>",
             meta={"y": "Row in the plot"},
         )
-    if result.stride > 1:
-        style.add_note(figure, f"A tick means any activity in {result.stride:,} samples")
+    if (shown := result.active.shape[1]) < result.n_samples:
+        style.add_note(figure, f"Showing the first {shown:,} of {result.n_samples:,} samples")
     return _noted(figure, around)
 
 

@@ -12,7 +12,7 @@ from gspviz.recordings.recording import Recording
 
 _MOST_NEIGHBOURS = 40
 _MOST_RASTER_ROWS = 13
-_MOST_COLUMNS = 6000
+_MOST_TICKS = 5000
 _RESPONSE_BINS = 10
 
 
@@ -28,11 +28,11 @@ class Neighbourhood:
 
 @dataclass(frozen=True)
 class Raster:
-    """Whether each neuron is active at all in each run of `stride` samples."""
+    """The first samples of these neurons, of `n_samples` in all."""
 
     around: Neighbourhood
     active: Bools
-    stride: int
+    n_samples: int
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,9 @@ def neighbourhood(model: Model, chosen: Ints, most: int = _MOST_NEIGHBOURS) -> N
 
 def raster(recording: Recording, model: Model, chosen: Ints) -> Raster:
     around = neighbourhood(model, chosen, _MOST_RASTER_ROWS - len(chosen))
-    stride = -(-recording.n_samples // _MOST_COLUMNS)
     activity = recording.to_array(model.neurons[around.neurons])
-    starts = np.arange(0, recording.n_samples, stride)
-    return Raster(around, np.logical_or.reduceat(activity, starts, axis=1), stride)
+    shown = np.searchsorted(np.cumsum(activity.sum(axis=0)), _MOST_TICKS, side="right")
+    return Raster(around, activity[:, :shown], recording.n_samples)
 
 
 def response(recording: Recording, model: Model, neuron: int) -> Response:
