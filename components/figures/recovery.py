@@ -51,7 +51,7 @@ def recovery_by_strength(result: Recovery) -> go.Figure:
         y=[result.found[group].mean() for group in groups],
         mode="lines+markers",
         name="Edges",
-        line={"color": style.STEPS[0], "width": 2},
+        line={"color": style.STEPS[2], "width": 2},
         hovertemplate="%{y:.0%} of edges near |J| = %{x:.2f}<extra></extra>",
     )
 
@@ -66,7 +66,7 @@ def recovery_curve(result: RecoveryCurve, x_title: str) -> go.Figure:
     )
     for name, mean, spread, colour in (
         ("Information", result.information_share, result.information_spread, style.BLUE),
-        ("Edges", result.edge_share, result.edge_spread, style.STEPS[0]),
+        ("Edges", result.edge_share, result.edge_spread, style.STEPS[2]),
     ):
         style.add_band(figure, result.sizes.astype(float), mean, spread, name, colour)
         figure.data[-1].update(

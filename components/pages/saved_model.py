@@ -38,7 +38,7 @@ def _summary(view: View) -> list[Any]:
     digest = model.source.get("recording_sha256")
     known = [entry for entry in view.workspace.library.entries() if entry.digest == digest]
     links = [controls.link(f"Open its recording, {e.name}", f"/overview?rec={e.id}") for e in known]
-    badge = (
+    badge: list[Any] = (
         [html.Span("simulated", className="badge"), " "] if model.source.get("simulated") else []
     )
     return [

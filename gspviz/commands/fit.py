@@ -56,7 +56,11 @@ def _network(choice: str, recording: Any) -> Any:
     if choice in NETWORKS or not Path(choice).is_file():
         return choice
     content = Path(choice).read_bytes()
-    return read_edge_list(content.decode(json.detect_encoding(content), "replace"), recording)
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:  # a wrong guess matches no name, and is refused
+        text = content.decode("cp1252", "replace")
+    return read_edge_list(text, recording)
 
 
 def _save(model: Any, recording: Any, folder: Path, spins: bool) -> None:

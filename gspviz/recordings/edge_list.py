@@ -2,6 +2,7 @@
 
 import csv
 import re
+from unicodedata import normalize
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from gspviz.arrays import Ints
 from gspviz.errors import InputError
 from gspviz.recordings.recording import Recording
 
+_CELL_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")  # a spreadsheet's, which is no comment
 _NUMBER = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d+)?", re.ASCII)
 _HEADING = re.compile(
     r"(neuron|cell|node|unit|roi|row|id|name)?[ _]?(\d|[a-z]|first|second|source|target|from|to)?",
@@ -24,7 +26,7 @@ def read_edge_list(text: str, recording: Recording) -> Ints:
     name, or by its row counting from 0. Where names are themselves numbers, a number is a name.
     """
     names = [] if recording.ids is None else recording.ids.tolist()
-    rows = {name: row for row, name in enumerate(names)}
+    rows = {normalize("NFC", name): row for row, name in enumerate(names)}
     numbers_are_names = any(_NUMBER.fullmatch(name) for name in names)
 
     def row_of(word: str) -> int | None:
@@ -37,14 +39,14 @@ def read_edge_list(text: str, recording: Recording) -> Ints:
 
     lines = [
         (number, line.strip())
-        for number, line in enumerate(text.removeprefix("\ufeff").splitlines(), 1)
-        if line.strip()
+        for number, line in enumerate(normalize("NFC", text).removeprefix("\ufeff").splitlines(), 1)
+        if line.strip().strip(" \t,;")
     ]
     edges: dict[frozenset[int], tuple[int, int]] = {}
     may_be_headings = True
     for number, line in lines:
         words = _words(line)
-        if line.startswith("#") and words[0] not in rows:
+        if line.startswith("#") and words[0] not in rows and not _CELL_ERROR.fullmatch(words[0]):
             continue
         if len(words) < 2:
             raise InputError(

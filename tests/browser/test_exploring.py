@@ -317,3 +317,19 @@ def test_the_report_of_a_comparison_opens_offline(page, v1_pair, tmp_path):
     expect(page.locator(".compare-headline")).to_contain_text("2,139 of 22,887")
     expect(page.locator("[data-panel=compare-overlap]")).to_have_attribute("data-drawn", "true")
     assert page.locator(".plot-panel").count() == 13
+
+
+def test_a_long_fit_is_estimated_survives_a_reload_and_can_be_cancelled(page, server):
+    bits = np.random.default_rng(0).integers(2**64, size=(250_000, 4), dtype=np.uint64)
+    page.goto(f"/export?rec={server.add(gspviz.Recording(bits=bits, n_samples=256))}")
+    expect(page.locator(".card.message")).to_contain_text(
+        re.compile("will take about .* GB of memory")
+    )
+    page.get_by_role("button", name="Fit", exact=True).click()
+    panel = page.locator("[data-panel=methods]")
+    expect(panel).to_contain_text(re.compile(r"Finding the first pair · \d+%"))
+    page.reload()
+    expect(page.locator(".recording[aria-current]")).to_contain_text("fitting")
+    panel.get_by_role("button", name="Cancel").click()
+    expect(panel.get_by_role("button", name="Start again")).to_be_visible()
+    expect(page.locator(".recording[aria-current]")).to_contain_text("not fitted")

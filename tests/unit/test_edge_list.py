@@ -62,3 +62,10 @@ def test_an_exported_edge_table_is_read_by_its_rows():
 def test_a_mistake_is_named_with_its_line(text, message):
     with pytest.raises(InputError, match=message):
         read_edge_list(text, named())
+
+
+def test_an_edge_list_may_have_empty_cells_and_decomposed_accents_but_no_cell_errors():
+    recording = named(ids=["Zo\u00eb", "b", "c"])
+    assert read_edge_list("Zoe\u0308,b\n,,\nb,c\n", recording).tolist() == [[0, 1], [1, 2]]
+    with pytest.raises(InputError, match="#REF!"):
+        read_edge_list("#REF!,b\nb,c\n", recording)
