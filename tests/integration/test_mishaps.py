@@ -40,7 +40,7 @@ def small(server):
 
 def freeze_in_mid_fit(server):
     """Start a fit of some seconds, and hold the workers still once it is growing."""
-    bits = np.random.default_rng(0).integers(2**64, size=(14_000, 4), dtype=np.uint64)
+    bits = np.random.default_rng(0).integers(2**64, size=(24_000, 4), dtype=np.uint64)
     view = {"rec": server.add(gspviz.Recording(bits=bits, n_samples=256))}
     wait_until(lambda: "Growing" in ask_panel(Client(server), "methods", "/export", view)["text"])
     for worker in workers(server):
@@ -73,7 +73,7 @@ def test_a_worker_killed_in_mid_fit_is_reported_and_the_fit_retried(server, smal
     failed = finished_panel(client, "methods", "/export", view)
     assert failed["state"] == "failed"
     assert "worker process stopped" in failed["text"] and "Try again" in failed["text"]
-    assert "27,997 edges" in finished_panel(client, "methods", "/export", view, "start")["text"]
+    assert "47,997 edges" in finished_panel(client, "methods", "/export", view, "start")["text"]
 
 
 def test_a_server_killed_in_mid_fit_leaves_no_worker_and_says_so_on_restart(server, small):
