@@ -115,7 +115,7 @@ def _definition(field: str, heading: str, values: Array, is_sorted: bool) -> dic
     return {
         "field": field,
         "headerName": heading,
-        "minWidth": max(52 + 7 * longest_word, 84 if is_number else 96),
+        "minWidth": max(52 + 20 * is_sorted + 7 * longest_word, 84 if is_number else 96),
         "sort": "desc" if is_sorted else None,
         "sortingOrder": ["desc", "asc"] if values.dtype.kind == "f" else ["asc", "desc"],
         "filter": "agNumberColumnFilter" if is_number else "agTextColumnFilter",

@@ -27,7 +27,12 @@ def coupling_information(model: Model, random: Model | None = None) -> go.Figure
             "domain": [0, 0.76],
             "range": style.padded_range(*(each.mutual_information for each in models), np.zeros(1)),
         },
-        yaxis2={"domain": [0.81, 1], "title": "Share", "nticks": 3, "fixedrange": True},
+        yaxis2={
+            "domain": [0.81, 1],
+            "title": "Density<br>(1/nat)",
+            "nticks": 3,
+            "fixedrange": True,
+        },
     )
     bins = np.linspace(j_range[0], j_range[1], 61 if len(model.J) > 1000 else 21)
     tallest = 0.0
@@ -36,10 +41,12 @@ def coupling_information(model: Model, random: Model | None = None) -> go.Figure
         values = each.J, each.mutual_information
         _add_points(figure, each, each.edges, values, each.saturated, hover, each is model)
         shares = np.histogram(each.J[~each.saturated], bins)[0] / max((~each.saturated).sum(), 1)
-        colour, tallest = style.NETWORK_COLOURS[each.kind], max(tallest, shares.max())
+        density = shares / (bins[1] - bins[0])  # comparable between plots whose bins differ
+        colour, tallest = style.NETWORK_COLOURS[each.kind], max(tallest, density.max())
         figure.add_scatter(
             x=(bins[1:] + bins[:-1]) / 2,
-            y=shares,
+            y=density,
+            meta={"y": "Share of edges per nat"},
             yaxis="y2",
             mode="lines",
             name=f"{style.NETWORK_NAMES[each.kind]}: distribution of J",
@@ -48,7 +55,7 @@ def coupling_information(model: Model, random: Model | None = None) -> go.Figure
             line={"color": colour, "width": 1.5, "shape": "hvh"},
             fill="tozeroy",
             fillcolor=style.faded(colour, 0.18),
-            hovertemplate="%{y:.1%} of edges near J = %{x:.2f}<extra></extra>",
+            hovertemplate="%{y:.2g} per nat near J = %{x:.2f}<extra></extra>",
         )
     return figure.update_layout(yaxis2_range=[0, 1.1 * tallest or 1])
 

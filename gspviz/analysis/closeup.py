@@ -10,7 +10,7 @@ from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.recordings.recording import Recording
 
-_MOST_NEIGHBOURS = 40
+_MOST_NEIGHBOURS = 28  # more labels would overlap
 _MOST_RASTER_ROWS = 13
 _MOST_TICKS = 5000
 _RESPONSE_BINS = 10
