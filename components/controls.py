@@ -101,6 +101,11 @@ def tiles(*each: Any) -> html.Div:
     return html.Div(list(each), className="tiles")
 
 
+def choice_card(title: str, text: str, action: Any) -> html.Div:
+    """Something that the user can do: what it is, and the button that does it."""
+    return html.Div([html.H2(title), html.P(text), action], className="card choice")
+
+
 def notice(content: Any, tone: str = "info") -> html.Div:
     """A sentence set apart. `tone` is "info", "good", "warning" or "failed"."""
     return html.Div(content, className=f"notice {tone}", role="alert" if tone == "failed" else None)

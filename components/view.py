@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
+from gspviz.arrays import Floats
 from gspviz.compute.board import partial_key
 from gspviz.compute.calls import Call, call
 from gspviz.compute.jobs import Status
@@ -90,6 +91,11 @@ class View:
     @property
     def recording(self) -> Stored:
         return self.workspace.library.stored(self.entry)
+
+    @property
+    def positions(self) -> Floats | None:
+        """The recording's positions. One that has none is not opened."""
+        return self.recording.load().positions if self.entry.dimensions else None
 
     @property
     def network(self) -> str:

@@ -4,6 +4,8 @@ The figure stands on its own. Its edge and neuron traces also carry what ``asset
 needs to filter, recolour and replay it in the browser, with no further request.
 """
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -52,16 +54,11 @@ def network(
     about_edges: dict[str, Array] = {"J (nats)": J, "Saturated": saturated}
     if stability is not None:
         about_edges["Stability"] = stability[shown]
-    middles = points[edges].mean(axis=1).astype(np.float32)
-    figure.add_scattergl(
-        x=middles[:, 0],
-        y=middles[:, 1],
-        mode="markers",
-        name="Edges",
-        visible=False,
-        showlegend=False,
-        marker={"size": 3, "color": style.SLATE},
-        **linked(model.neurons[edges], model.ids, "J = %{customdata[2]:.3g} nats", about_edges),
+    add_edge_points(
+        figure,
+        points,
+        edges,
+        linked(model.neurons[edges], model.ids, "J = %{customdata[2]:.3g} nats", about_edges),
     )
 
     about_neurons: dict[str, Array] = {
@@ -137,6 +134,21 @@ def add_edges(
         opacity=opacity,
         hoverinfo="skip",
         meta={"decoration": True},
+    )
+
+
+def add_edge_points(figure: go.Figure, points: Floats, edges: Ints, about: dict[str, Any]) -> None:
+    """A hidden point in the middle of each edge, which carries what `linked` says about it."""
+    middles = points[edges].mean(axis=1).astype(np.float32)
+    figure.add_scattergl(
+        x=middles[:, 0],
+        y=middles[:, 1],
+        mode="markers",
+        name="Edges",
+        visible=False,
+        showlegend=False,
+        marker={"size": 3, "color": style.SLATE},
+        **about,
     )
 
 

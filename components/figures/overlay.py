@@ -77,16 +77,8 @@ def _add_items(
     figure: go.Figure, c: Comparison, points: Floats, ends: Ints, shown: Bools, ids: Strings | None
 ) -> None:
     """The neurons, to be clicked, and the edges once more, unseen, for the plot's CSV."""
-    middles = points[ends[shown]].mean(axis=1).astype(np.float32)
-    figure.add_scattergl(
-        x=middles[:, 0],
-        y=middles[:, 1],
-        mode="markers",
-        name="Edges",
-        visible=False,
-        showlegend=False,
-        **linked(c.edges[shown], None, "", {"In A": c.in_a[shown], "In B": c.in_b[shown]}),
-    )
+    about = linked(c.edges[shown], None, "", {"In A": c.in_a[shown], "In B": c.in_b[shown]})
+    network.add_edge_points(figure, points, ends[shown], about)
     neurons = np.unique(ends[shown])
     kinds = {"Edges in A": c.in_a, "Edges in B": c.in_b, "Shared edges": c.shared}
     degrees = {

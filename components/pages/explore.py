@@ -55,8 +55,7 @@ def _response(view: View) -> go.Figure:
 
 
 def _neurons(view: View) -> tables.Table:
-    positions = view.recording.load().positions if view.entry.dimensions else None
-    return tables.neuron_table(view.need(view.model), positions)
+    return tables.neuron_table(view.need(view.model), view.positions)
 
 
 NEIGHBOURHOOD = Panel(

@@ -34,10 +34,6 @@ def _download(view: View, label: str, name: str, classes: str = "button") -> htm
     )
 
 
-def _card(title: str, text: str, action: Any) -> html.Div:
-    return html.Div([html.H2(title), html.P(text), action], className="card choice")
-
-
 METHODS = Panel(
     "methods",
     "Methods paragraph",
@@ -49,7 +45,7 @@ METHODS = Panel(
 
 def _layout(view: View) -> list[Any]:
     return [
-        _card(
+        controls.choice_card(
             "Report",
             "One HTML file that opens offline: the Overview with its plots still interactive, the "
             "Validation page if it has been run, the methods and the citation. Any single plot "
@@ -59,7 +55,9 @@ def _layout(view: View) -> list[Any]:
         controls.toolbar(controls.checkbox(view, "spins", "Also give h and J for states ±1")),
         html.Div(
             [
-                _card(title, text, _download(view, f"model.{suffix}", f"model.{suffix}"))
+                controls.choice_card(
+                    title, text, _download(view, f"model.{suffix}", f"model.{suffix}")
+                )
                 for suffix, (title, text) in _FORMATS.items()
             ],
             className="choices four",
@@ -72,8 +70,9 @@ def _register(app: Dash, workspace: Workspace) -> None:
     @app.server.get("/download/model.<suffix>")
     def model_file(suffix: str) -> Response:
         view = View(workspace, "/export", request.args.to_dict())
-        model, positions = view.need(view.model), view.recording.load().positions
-        content = model_bytes(model, f".{suffix}", positions, view.flag("spins"))
+        content = model_bytes(
+            view.need(view.model), f".{suffix}", view.positions, view.flag("spins")
+        )
         return attachment(content, f"{view.entry.name} {view.network}", f".{suffix}")
 
     @app.server.get("/download/fit-report.html")

@@ -66,16 +66,11 @@ def _layout(view: View) -> list[Any]:
             table if entries else "No recordings yet. Drop a file anywhere on this page.",
             className="card",
         ),
-        html.Div(
-            [
-                html.H2("Cached results"),
-                html.P(
-                    f"{size:,.0f} MB of at most {limit:,.0f} MB. The least recently used go "
-                    "first, and any can be computed again. Clearing them touches no recording."
-                ),
-                html.Button("Clear the cache", id="clear-cache", className="button"),
-            ],
-            className="card choice",
+        controls.choice_card(
+            "Cached results",
+            f"{size:,.0f} MB of at most {limit:,.0f} MB. The least recently used go "
+            "first, and any can be computed again. Clearing them touches no recording.",
+            html.Button("Clear the cache", id="clear-cache", className="button"),
         ),
     ]
 

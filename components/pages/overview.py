@@ -45,9 +45,8 @@ def _drops(view: View) -> go.Figure:
 
 def _network(view: View) -> go.Figure:
     model, layout = view.need_all(view.model, call(network_layout, view.model))
-    positions = view.recording.load().positions if view.entry.dimensions else None
     return network.network(
-        model, positions=positions, layout=layout, stability=known_stability(view)
+        model, positions=view.positions, layout=layout, stability=known_stability(view)
     )
 
 

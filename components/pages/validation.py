@@ -160,8 +160,7 @@ def _stability_plot(view: View) -> go.Figure:
 def _network_plot(view: View) -> go.Figure:
     share = _bootstrap(view, partial=False).share
     model, layout = view.need_all(view.model, call(network_layout, view.model))
-    positions = view.recording.load().positions if view.entry.dimensions else None
-    figure = network.network(model, positions=positions, layout=layout, stability=share)
+    figure = network.network(model, positions=view.positions, layout=layout, stability=share)
     return style.remember(figure, network={**figure.layout.meta["network"], "colour": "stability"})
 
 

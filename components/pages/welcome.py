@@ -49,23 +49,19 @@ DEMO = Panel("demo", "", "", _open_demo, kind="text")
 EXAMPLE = Panel("example", "Mouse V1", f"{example.CREDIT}.", _open_example, kind="text")
 
 
-def _choice(title: str, text: str, action: Any) -> html.Div:
-    return html.Div([html.H2(title), html.P(text), action], className="card choice")
-
-
 def _layout(view: View) -> list[Any]:
     if view.flag("demo"):
         return [DEMO.card(view)]
     if view.flag("example"):
         return [EXAMPLE.card(view), controls.link("Back", "/")]
     choices = [
-        _choice(
+        controls.choice_card(
             "Try the demo",
             "1,500 simulated neurons with positions, under a stimulus and at rest. "
             "Nothing to download.",
             controls.link("Open the simulated demo", "/?demo=1", "button primary"),
         ),
-        _choice(
+        controls.choice_card(
             "Try real data",
             f"11,445 neurons of mouse V1, seeing natural images and at rest. {example.CREDIT}.",
             controls.link("Download the V1 pair (7 MB)", "/?example=1", "button"),
@@ -74,7 +70,7 @@ def _layout(view: View) -> list[Any]:
     if (folder := view.workspace.data_dir) is not None:
         browse = controls.link("Browse the data folder", "/browse", "button")
         text = f"Open the files under “{folder.name}” where they lie, with no upload."
-        choices.append(_choice("Your data folder", text, browse))
+        choices.append(controls.choice_card("Your data folder", text, browse))
     return [
         html.Div(
             [

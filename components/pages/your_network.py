@@ -58,7 +58,7 @@ def _summary(view: View) -> list[Any]:
 def _network(view: View) -> go.Figure:
     model, wanted = _fitted(view)
     layout = view.need(call(network_layout, wanted))
-    return network.network(model, positions=view.recording.load().positions, layout=layout)
+    return network.network(model, positions=view.positions, layout=layout)
 
 
 def _synergy(view: View) -> go.Figure:
