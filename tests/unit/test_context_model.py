@@ -52,6 +52,34 @@ def test_every_prediction_matches_enumeration(kind):
     assert model.log_likelihood(states[1]) == pytest.approx(logsumexp(joint[:, 1]), abs=1e-10)
 
 
+def test_the_averaged_model_has_information_given_the_context_and_moments_over_all():
+    _, model, parts = fitted("2-tree")
+    averaged, states, weights = model.averaged(), parts[0].states, model.weights
+    chances = weights @ [part.p for part in parts]
+    centred = states - chances @ states
+    covariance = centred.T @ (chances[:, None] * centred)
+    spread, everyone = np.sqrt(np.diag(covariance)), np.arange(len(model.h))
+    assert isinstance(averaged, gspviz.Model)
+    assert_allclose(averaged.means, chances @ states)
+    assert_allclose(averaged.edge_moments, chances @ states[:, model.edges].prod(axis=2))
+    assert_allclose(
+        averaged.correlation(everyone[:, None], everyone), covariance / np.outer(spread, spread)
+    )
+    assert_allclose(averaged.cumulant(0, 2, 4), chances @ centred[:, [0, 2, 4]].prod(axis=1))
+    assert_allclose(averaged.log_likelihood(states.T), np.log(chances))
+    within = [sum(map(p.entropy_of, everyone)) - p.entropy for p in parts]
+    assert averaged.information == pytest.approx(weights @ within)
+    assert_allclose(averaged.mutual_information, model.mutual_information)
+
+
+def test_rounding_never_makes_a_neuron_active_more_often_than_its_context_occurs():
+    always = gspviz.Recording.from_array(np.ones((2, 200_000), bool)).bits
+    counted = tally.Tally.empty(2, 2)
+    counted.add(np.array(always), np.tile(np.float32([0.1, 0.9]), (200_000, 1)))
+    assert (counted.active <= counted.sizes).all()
+    assert np.isfinite(tally.Mixture.independent(counted).fields).all()
+
+
 @pytest.mark.parametrize("context", [None, "run"])
 def test_samples_follow_the_enumerated_distribution(context):
     _, model, parts = fitted("bow tie")

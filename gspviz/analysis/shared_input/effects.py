@@ -14,7 +14,7 @@ from gspviz.analysis.predictions.synchrony import predict_synchrony
 from gspviz.analysis.shared_input.choosing import context_choice
 from gspviz.analysis.shared_input.context_fit import fit_context
 from gspviz.arrays import Floats, Ints, Strings
-from gspviz.engine.contexts.model import ContextModel
+from gspviz.engine.contexts.model import AveragedModel, ContextModel
 from gspviz.engine.contexts.products import sum_over_neurons
 from gspviz.engine.contexts.scheme import ContextScheme
 from gspviz.engine.model import Model
@@ -76,13 +76,17 @@ def coupling_change(
     return CouplingChange(after.neurons[after.edges], before.J, after.J, recording.ids)
 
 
-def context_timeline(recording: Recording, model: ContextModel) -> ContextTimeline:
-    """`model` is of this recording, with contexts that were named and not given as an array."""
+def sample_contexts(recording: Recording, model: ContextModel) -> Ints:
+    """Each sample's place in `model.contexts`; the likeliest, if they were found in the activity.
+
+    `model` is of this recording, with contexts that were named and not given as an array.
+    """
     values = context_choice(recording, model.context_kind, None).values
-    columns = (
-        model.likeliest_contexts(recording) if values is None else model.scheme.columns(values)
-    )
-    n = recording.n_samples
+    return model.likeliest_contexts(recording) if values is None else model.scheme.columns(values)
+
+
+def context_timeline(recording: Recording, model: ContextModel) -> ContextTimeline:
+    columns, n = sample_contexts(recording, model), recording.n_samples
     bins = np.arange(n) * min(_TIME_BINS, n) // n
     sizes = np.bincount(bins)
 
@@ -115,6 +119,11 @@ def active_counts(recording_or_array: Any, plain: Model, model: ContextModel) ->
         synchrony = predict_synchrony(recording_or_array, plain)
     with progress.part(share, 1.0):
         return ActiveCounts(synchrony.measured, synchrony.predicted, model.count_distribution())
+
+
+def context_network(model: ContextModel) -> AveragedModel:
+    """`ContextModel.averaged` as a function, which a job needs."""
+    return model.averaged()
 
 
 def context_layout(model: ContextModel) -> Layout:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from math import log
+from math import log, prod
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ CONTEXT_KINDS = {
     "trial-time": "taken from the time within a trial",
     "given": "taken from a given variable",
 }
+_GIVEN_THE_CONTEXT = ("mutual_information", "entropy_drops", "synergy", "frustration")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -165,6 +166,28 @@ class ContextModel:
     def commonest(self) -> Model:
         """`in_context` for the context that holds the most samples."""
         return self.in_context(int(self.weights.argmax()))
+
+    def averaged(self) -> AveragedModel:
+        """This network as a `Model`, for every plot, table, layout and close-up that takes one.
+
+        Returns:
+            A `Model` whose couplings and information are those *given the context*, and whose
+            probabilities and predictions are over all contexts. Its `full` is this model.
+
+        Examples:
+            >>> import gspviz
+            >>> model = gspviz.fit_context(gspviz.simulate(10, 600), ["rest", "run"] * 300)
+            >>> model.averaged().edge_table().shape
+            (17, 6)
+        """
+        means: dict[str, Any] = dict.fromkeys(("tables", *_GIVEN_THE_CONTEXT), 0.0)
+        for column, weight in enumerate(self.weights):
+            one = self.in_context(column)
+            means = {name: total + weight * getattr(one, name) for name, total in means.items()}
+        common = {each.name: getattr(one, each.name) for each in fields(Model)}
+        common |= {"h": self.h @ self.weights, "tables": means.pop("tables")}
+        common |= {"n_samples": self.n_samples, "pseudocount": self.pseudocount}
+        return AveragedModel(**common, full=self, given_the_context=means)
 
     def second_moments(self) -> Floats:
         """Every pair's exact ⟨x_i x_j⟩ over all contexts.
@@ -342,3 +365,51 @@ class ContextModel:
             f"<ContextModel ({self.kind}): {len(self.h):,} neurons, {len(self.weights):,} "
             f"contexts, {len(self.J):,} edges>"
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AveragedModel(Model):
+    """A `ContextModel`, which is `full`, in the shape of a `Model`.
+
+    `J`, `mutual_information`, `entropy_drops`, `information`, `synergy` and `frustration` are
+    given the context: each is its mean over contexts. `means`, `edge_moments`, `tables`,
+    correlations, likelihoods and samples are of the whole model, shared input included. `h` is
+    the mean field, and so does not give `means`.
+    """
+
+    full: ContextModel
+    given_the_context: Mapping[str, Floats]
+
+    def __post_init__(self) -> None:
+        vars(self).update(self.given_the_context)  # in place of the cached properties
+
+    def second_moments(self) -> Floats:
+        return self.full.second_moments()
+
+    def correlation(self, i: ArrayLike, j: ArrayLike) -> Any:
+        covariance = self._central_moments(self._steps(i), self._steps(j))
+        spread = np.sqrt(self.means * (1 - self.means))
+        return covariance / (spread[np.asarray(i, int)] * spread[np.asarray(j, int)])
+
+    def _central_moments(self, *steps: Ints) -> Any:
+        """Of two or three neurons: those within each context, and what its means add."""
+        total = 0.0
+        for column, weight in enumerate(self.full.weights):
+            one = self.full.in_context(column)
+            shifts = [(one.means - self.means)[self.order[step]] for step in steps]
+            total += weight * (one._central_moments(*steps) + prod(shifts))
+            for place, shift in enumerate(shifts if len(steps) == 3 else ()):
+                total += weight * shift * one._central_moments(*steps[:place], *steps[place + 1 :])
+        return total
+
+    def sample(self, n: int, seed: int = 0) -> Any:
+        return self.full.sample(n, seed)
+
+    def log_likelihood(self, patterns: ArrayLike) -> Any:
+        return self.full.log_likelihood(patterns)
+
+    def _repr_html_(self) -> str:
+        return self.full._repr_html_()
+
+    def __repr__(self) -> str:
+        return f"{self.full!r}.averaged()"

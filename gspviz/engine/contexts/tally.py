@@ -36,7 +36,8 @@ class Tally(NamedTuple):
     def add(self, bits: Bits, shares: Floats) -> None:
         """Count more samples, given each one's share in each context."""
         self.sizes[:] += shares.sum(axis=0, dtype=np.float64)
-        self.active[:] += sum_over_samples(bits, shares)
+        # Sums in float32 can pass the size of a context in which a neuron is always active.
+        np.minimum(self.active + sum_over_samples(bits, shares), self.sizes, out=self.active)
 
     def by_activity(self) -> Ints:
         """The contexts that hold half a sample or more, from the quietest to the most active."""
