@@ -52,6 +52,8 @@ class Recording:
         trials: the trial of each sample, counted from 0 and −1 between trials, or None.
         attributes: what is known of the neurons, such as their area or cell type: for each
             name, one value a neuron. Text that is unknown is "", and a number NaN.
+        behaviour: what the animal did, such as x, y or speed: for each name, one number a sample,
+            and NaN where it is unknown.
         provenance: where it came from and every import choice, as JSON values.
 
     Examples:
@@ -69,6 +71,7 @@ class Recording:
     times: Floats | None = None
     trials: Ints | None = None
     attributes: Mapping[str, Array] = field(default_factory=dict)
+    behaviour: Mapping[str, Floats] = field(default_factory=dict)
     simulated: bool = False
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
@@ -82,6 +85,10 @@ class Recording:
             *(
                 (f"values of {name!r}", values, self.n_neurons, "neurons")
                 for name, values in self.attributes.items()
+            ),
+            *(
+                (f"values of {name!r}", values, self.n_samples, "samples")
+                for name, values in self.behaviour.items()
             ),
         ):
             if values is not None and len(values) != wanted:
@@ -108,6 +115,7 @@ class Recording:
         times: ArrayLike | None = None,
         trials: ArrayLike | None = None,
         attributes: Mapping[str, ArrayLike] | None = None,
+        behaviour: Mapping[str, ArrayLike] | None = None,
         simulated: bool = False,
     ) -> Recording:
         """Wrap binary activity that has neurons in rows. `load` takes anything else.
@@ -119,8 +127,9 @@ class Recording:
             positions: (neurons, 2 or 3) coordinates.
             labels: the condition of each sample.
             times: the time of each sample, in seconds.
-            trials: the trial of each sample, and −1 between trials.
+            trials: the trial of each sample, and −1 or NaN between trials.
             attributes: for each name, such as "area", one value a neuron. A DataFrame will do.
+            behaviour: for each name, such as "speed", one number a sample. A DataFrame will do.
             simulated: marks it as simulated, on every page and export.
 
         Returns:
@@ -151,6 +160,10 @@ class Recording:
                 str(k): as_attribute(values)
                 for k, values in ({} if attributes is None else attributes).items()
             },
+            behaviour={
+                str(k): _as_behaviour(str(k), values)
+                for k, values in ({} if behaviour is None else behaviour).items()
+            },
             simulated=simulated,
         )
 
@@ -169,6 +182,12 @@ class Recording:
         return self.provenance.get("position_unit")
 
     @property
+    def named_by_row(self) -> bool:
+        """Whether `ids` are only the rows that unnamed neurons had before a `select`."""
+        marked = self.ids is not None and self.provenance.get("named_by_row")
+        return bool(marked and np.char.isdecimal(np.asarray(self.ids, np.str_)).all())
+
+    @property
     def varying(self) -> Ints:
         """The rows of the neurons that change state. Only these are fitted."""
         return np.flatnonzero((self.counts > 0) & (self.counts < self.n_samples))
@@ -178,13 +197,21 @@ class Recording:
         """SHA-256 of everything that a result can depend on. The name is no part of it."""
         content = hashlib.sha256(f"{self.n_neurons} {self.n_samples} {self.simulated}".encode())
         content.update(np.ascontiguousarray(self.bits).data)
-        for values in (self.ids, self.positions, self.labels, self.times):
+        # A saved model knows its recording by this, so the names that `select` gives do not count.
+        for values in (
+            None if self.named_by_row else self.ids,
+            self.positions,
+            self.labels,
+            self.times,
+        ):
             content.update(repr(None if values is None else values.tolist()).encode())
         # These count only where present, so that recordings stored in format 1 keep their digests.
         if self.trials is not None:
             content.update(repr(("trials", self.trials.tolist())).encode())
         for name in sorted(self.attributes):
             content.update(repr((name, self.attributes[name].tolist())).encode())
+        for name in sorted(self.behaviour):
+            content.update(repr(("behaviour", name, self.behaviour[name].tolist())).encode())
         return content.hexdigest()
 
     def to_array(self, neurons: Array | slice | None = None) -> Bools:
@@ -214,9 +241,9 @@ class Recording:
             samples: the same, of the samples.
 
         Returns:
-            A new recording, with the names, positions, attributes, labels, times and trials that go
-            with them. Give it `ids` first if it will be compared with another selection: without
-            them, neurons are paired by row.
+            A new recording, with the names, positions, attributes, labels, times, trials and
+            behaviour that go with them. Neurons without names are named by the rows that they had,
+            so that each is still paired with itself in a comparison.
 
         Examples:
             >>> import gspviz
@@ -227,10 +254,15 @@ class Recording:
         chosen = self
         if neurons is not None:
             rows = _indices(neurons, self.n_neurons, "neurons")
+            ids, provenance = _take(self.ids, rows), self.provenance
+            moved = not np.array_equal(rows, np.arange(self.n_neurons))
+            if ids is None and moved and len(np.unique(rows)) == len(rows):
+                ids, provenance = rows.astype(np.str_), {**provenance, "named_by_row": True}
             chosen = replace(
                 chosen,
                 bits=self.bits[rows],
-                ids=_take(self.ids, rows),
+                ids=ids,
+                provenance=provenance,
                 positions=_take(self.positions, rows),
                 attributes={name: values[rows] for name, values in self.attributes.items()},
             )
@@ -246,6 +278,7 @@ class Recording:
                 labels=_take(self.labels, columns),
                 times=_take(self.times, columns),
                 trials=_take(self.trials, columns),
+                behaviour={name: values[columns] for name, values in self.behaviour.items()},
             )
         return chosen
 
@@ -263,6 +296,7 @@ class Recording:
                 "Trials": None if self.trials is None else len(set(self.trials.tolist()) - {-1}),
                 "Positions": placed and ", in ".join(filter(None, [placed, self.position_unit])),
                 "Attributes": ", ".join(self.attributes),
+                "Behaviour": ", ".join(self.behaviour),
                 "Read from": self.provenance.get("file") or self.provenance.get("format"),
                 "Warnings": " ".join(self.provenance.get("warnings", ())),
             },
@@ -293,12 +327,32 @@ def as_attribute(values: ArrayLike) -> Array:
     return array.astype(np.str_)
 
 
+def _as_behaviour(name: str, values: ArrayLike) -> Floats:
+    array = np.asarray(values)
+    if array.ndim != 1 or array.dtype.kind not in "biuf":
+        raise InputError(
+            f"The behaviour {name!r} needs one number a sample, but has shape {array.shape} and "
+            f"type {array.dtype}. Give each coordinate a name of its own, and text as labels."
+        )
+    return np.where(np.isfinite(array), array, np.nan).astype(np.float64)
+
+
 def _numbered(trials: Array) -> Ints:
-    """Whole numbers stay as they are. Anything else names trials, which are then counted."""
+    """Integers stay as they are. Anything else names trials, which are then counted.
+
+    What is negative, NaN or empty lies between trials.
+    """
     if trials.dtype.kind in "iu":
-        return trials.astype(np.int64)
-    _, first, which = np.unique(trials, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[which]
+        return np.maximum(trials.astype(np.int64), -1)
+    if trials.dtype.kind == "f":
+        inside = np.isfinite(trials) & (trials >= 0)
+    else:
+        trials = trials.astype(np.str_)
+        inside = ~np.isin(trials, ["", "-1", "-1.0", *_UNKNOWN])
+    _, first, which = np.unique(trials[inside], return_index=True, return_inverse=True)
+    numbers = np.full(trials.shape, -1)
+    numbers[inside] = np.argsort(np.argsort(first))[which]
+    return numbers
 
 
 def _indices(chosen: ArrayLike, total: int, what: str) -> Ints:
