@@ -11,10 +11,13 @@ from .analysis.exploring.layout import network_layout as network_layout
 from .analysis.groups.assemblies import assemblies as assemblies
 from .analysis.groups.mixing import group_coupling as group_coupling
 from .analysis.groups.ordering import neuron_order as neuron_order
+from .analysis.origin import Origin as Origin
 from .analysis.predictions.pairs import predict_pairs as predict_pairs
 from .analysis.predictions.responses import predict_responses as predict_responses
 from .analysis.predictions.synchrony import predict_synchrony as predict_synchrony
 from .analysis.predictions.triplets import predict_triplets as predict_triplets
+from .analysis.result import Result as Result
+from .analysis.result import load_result as load_result
 from .analysis.shared_input.artefacts import artefacts as artefacts
 from .analysis.shared_input.context_fit import fit_context as fit_context
 from .analysis.shared_input.survival import shared_input as shared_input

@@ -2,18 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from gspviz.analysis.time_blocks import BLOCKS, Span  # noqa: F401
 from gspviz.arrays import Bits, Ints
 from gspviz.engine.kernel import thread_count
 from gspviz.errors import InputError
 from gspviz.recordings.recording import Recording, row_blocks
-
-Span: TypeAlias = tuple[int, int]  # the samples from start up to, but not including, stop
-
-BLOCKS = 20  # contiguous blocks of time in a recording, for folds and for the bootstrap
 
 _CACHE_BYTES = 32 << 20
 

@@ -13,10 +13,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from gspviz import files
 from gspviz.cli import main, parse
 from gspviz.commands import terminal
 from gspviz.components.dashboard import create_app
-from gspviz.compute.storage import files
 from gspviz.compute.workspace import Workspace
 from tests.enumeration import correlated_activity
 from tests.needs import ROOT

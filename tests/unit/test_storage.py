@@ -13,9 +13,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import gspviz
-from gspviz import InputError
+from gspviz import InputError, codec
 from gspviz.compute.calls import call
-from gspviz.compute.storage import codec
 from gspviz.compute.storage.library import Library
 from gspviz.compute.storage.results import Results
 from tests.enumeration import correlated_activity

@@ -14,7 +14,7 @@ from cachelib.serializers import BaseSerializer
 from flask import Flask
 from flask_caching import Cache
 
-from gspviz.compute.storage import codec
+from gspviz import codec
 from gspviz.errors import InputError
 
 ABSENT = object()  # as the default of `get`, it tells a missing result from a result of None

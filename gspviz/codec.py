@@ -11,12 +11,16 @@ import numpy as np
 
 from gspviz.arrays import Array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 3
 _TREE = "result.json"
 
 
 class Unreadable(Exception):
     """The bytes are damaged, or are not a result that this version knows."""
+
+
+class Newer(Unreadable):
+    """A later release wrote it."""
 
 
 def dump(value: Any, file: IO[bytes]) -> None:
@@ -33,10 +37,10 @@ def load(file: IO[bytes]) -> Any:
     try:
         with zipfile.ZipFile(file) as archive:
             tree = json.loads(archive.read(_TREE))
-            if tree["format"] != FORMAT_VERSION:
-                raise ValueError(f"format {tree['format']}")
+            if tree["format"] > FORMAT_VERSION:
+                raise Newer(f"format {tree['format']}")
             return _decode(tree["value"], archive)
-    except MemoryError:
+    except (MemoryError, Newer):
         raise
     except Exception as error:  # damage can surface as almost anything
         raise Unreadable(str(error)) from error
