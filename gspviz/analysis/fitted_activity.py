@@ -5,7 +5,8 @@ from typing import Any
 from gspviz.engine.counts import Counts
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 
 
 def fitted_activity(recording_or_array: Any, model: Model) -> Recording:

@@ -13,6 +13,7 @@ from gspviz.errors import InputError
 from gspviz.recordings.recording import Recording, row_blocks
 
 _CACHE_BYTES = 32 << 20
+_WITHOUT_TIME: dict[str, Any] = {"labels": None, "times": None, "trials": None, "behaviour": {}}
 
 
 def contiguous_blocks(n_samples: int, n_blocks: int) -> list[Span]:
@@ -25,7 +26,7 @@ def spliced(recording: Recording, spans: Sequence[Span]) -> Recording:
     """The recording made of these spans, end to end."""
     length = sum(stop - start for start, stop in spans)
     bits = splice_bits(recording.bits, spans)
-    return replace(recording, bits=bits, n_samples=length, labels=None, times=None, trials=None)
+    return replace(recording, bits=bits, n_samples=length, **_WITHOUT_TIME)
 
 
 def rotated(recording: Recording, shifts: Ints) -> Recording:
@@ -38,7 +39,7 @@ def rotated(recording: Recording, shifts: Ints) -> Recording:
         window = np.take_along_axis(twice, shifts[rows, None] // 64 + words, axis=1)
         bits[rows] = _drop_low_bits(window, (shifts[rows, None] % 64).astype(np.uint64))
     bits[:, -1] &= _last_word_mask(length)
-    return replace(recording, bits=bits, labels=None, times=None, trials=None)
+    return replace(recording, bits=bits, **_WITHOUT_TIME)
 
 
 def splice_bits(bits: Bits, spans: Sequence[Span]) -> Bits:

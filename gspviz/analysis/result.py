@@ -22,7 +22,8 @@ from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.files import saving
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 
 if TYPE_CHECKING:
     import pandas

@@ -14,7 +14,7 @@ from gspviz.engine.exact.decimation import measured_tables
 from gspviz.engine.exact.information import entropy_drop
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
-from gspviz.recordings.recording import as_recording
+from gspviz.recordings.inputs import as_recording
 
 # The same bins for every recording, so that distributions can be overlaid and averaged.
 BIN_EDGES = np.logspace(-9, 0, 9 * 6 + 1)

@@ -13,7 +13,8 @@ from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
 from gspviz.errors import InputError
 from gspviz.fitting import fit
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
 

@@ -29,7 +29,8 @@ from gspviz.engine.network import checked_edges
 from gspviz.errors import InputError
 from gspviz.fitting import fit, refit
 from gspviz.networks import SEARCHED
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
 FOLDS = 5

@@ -20,7 +20,7 @@ from gspviz.analysis.validation.held_out import (
 )
 from gspviz.arrays import Floats
 from gspviz.errors import InputError
-from gspviz.recordings.recording import as_recording
+from gspviz.recordings.inputs import as_recording
 from gspviz.repeats import repeat, repeating
 
 TRAINING_BLOCKS = (2, 4, 8, 16)  # the last is all that a fold of `cross_validate` trains on

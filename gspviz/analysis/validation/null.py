@@ -21,7 +21,8 @@ from gspviz.analysis.resampling import (
 from gspviz.analysis.validation.held_out import network_name
 from gspviz.arrays import Floats
 from gspviz.fitting import fit
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
 SHIFTS = (99, 19, 9, 4)

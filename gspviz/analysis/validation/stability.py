@@ -22,7 +22,8 @@ from gspviz.arrays import Floats, Ints
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.fitting import fit
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
 RUNS = (100, 50, 20, 10)
