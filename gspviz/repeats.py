@@ -38,19 +38,20 @@ def repeat(
     items: Sequence[Any],
     stage: str,
     *,
+    at_once: int = 1,
     abreast: int = 1,
 ) -> Iterator[Result]:
     """Yield ``function(shared, item)`` for each item, in order, reporting progress.
 
     `function` must be a module-level function of its arguments alone: seeds go in `items`.
     `shared`, usually the recording, is sent to each cluster worker only once. With no cluster,
-    `abreast` of them run at a time, on threads.
+    `at_once` of them run at a time, on threads.
     """
-    spreader = _spreader.get()
+    spreader, at_once = _spreader.get(), max(at_once, abreast)
     if spreader is not None:
         results = spreader(function, shared, items)
-    elif abreast > 1:
-        results = _on_threads(function, shared, items, abreast)
+    elif at_once > 1:
+        results = _on_threads(function, shared, items, at_once)
     else:
         results = (function(shared, item) for item in items)
     total = len(items)
@@ -66,7 +67,7 @@ def repeat(
 
 
 def _on_threads(
-    function: Callable[[Any, Any], Result], shared: Any, items: Sequence[Any], abreast: int
+    function: Callable[[Any, Any], Result], shared: Any, items: Sequence[Any], at_once: int
 ) -> Iterator[Result]:
     """Only the caller's thread reports progress. When it stops, so do the others."""
     from gspviz.engine.kernel import core_share, thread_count
@@ -76,7 +77,7 @@ def _on_threads(
 
     def take_share() -> None:
         """The last repeats get the cores that the others have left."""
-        core_share.set(max(1, cores // min(abreast, len(unfinished))))
+        core_share.set(max(1, cores // min(at_once, len(unfinished))))
 
     def run(at: int) -> Result:
         def listen(stage: str, fraction: float, partial: object | None) -> None:
@@ -91,7 +92,7 @@ def _on_threads(
         unfinished.remove(at)
         return result
 
-    pool = ThreadPoolExecutor(abreast)
+    pool = ThreadPoolExecutor(at_once)
     try:
         for at, future in enumerate([pool.submit(run, at) for at in range(len(items))]):
             while not wait([future], _REPORT_SECONDS).done:
@@ -111,3 +112,8 @@ def spreading(spreader: Spreader) -> Iterator[None]:
         yield
     finally:
         _spreader.reset(token)
+
+
+def is_spreading() -> bool:
+    """Whether repeats go to a cluster."""
+    return _spreader.get() is not None

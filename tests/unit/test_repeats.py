@@ -1,4 +1,4 @@
-"""Repeats that run abreast behave as those that run in turn."""
+"""Repeats that run at once behave as those that run in turn."""
 
 import threading
 
@@ -19,7 +19,7 @@ def test_they_come_in_order_and_share_the_cores(monkeypatch):
         all_three.wait()
         return item + add, cores
 
-    assert list(repeat(run, 10, range(6), "", abreast=3)) == [(10 + item, 2) for item in range(6)]
+    assert list(repeat(run, 10, range(6), "", at_once=3)) == [(10 + item, 2) for item in range(6)]
     assert thread_count() == 6
 
 
@@ -33,7 +33,7 @@ def test_the_last_one_running_gets_every_core(monkeypatch):
             progress.report("Working", 0.5)
         return thread_count()
 
-    found = repeat(run, None, range(3), "", abreast=2)
+    found = repeat(run, None, range(3), "", at_once=2)
     assert [next(found), next(found)] == [3, 3]
     others_are_done.set()
     assert next(found) == 6
@@ -52,7 +52,7 @@ def test_cancelling_stops_every_thread_and_starts_no_more():
             raise progress.Cancelled
 
     with progress.listening(cancel), pytest.raises(progress.Cancelled):
-        list(repeat(endless, None, range(9), "Run", abreast=2))
+        list(repeat(endless, None, range(9), "Run", at_once=2))
     assert sorted(started) == [0, 1] and threading.active_count() == before
 
 
