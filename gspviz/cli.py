@@ -12,6 +12,7 @@ from importlib import import_module
 from gspviz import __version__, commands
 from gspviz.commands.wildcards import expanded
 from gspviz.errors import InputError
+from gspviz.recordings.importing.options import in_flags
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -63,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return arguments.run(arguments) or 0
     except (InputError, OSError) as error:
-        print(f"gspviz: {error}", file=sys.stderr)
+        print(f"gspviz: {in_flags(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -10,7 +10,7 @@ from typing import Any
 from gspviz.commands.reading import add_reading_arguments, reading_options
 from gspviz.commands.terminal import quoted
 from gspviz.errors import InputError
-from gspviz.recordings.importing.options import OPTIONS
+from gspviz.recordings.importing.options import OPTIONS, in_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,10 +42,10 @@ def run(arguments: argparse.Namespace) -> None:
         "trials": n_trials(recording),
         "conditions": dict(sorted(Counter(labels).items())),
         "choices": [asdict(choice) for choice in found.choices],
-        "warnings": list(found.warnings),
+        "warnings": list(map(in_flags, found.warnings)),
     }
     print(json.dumps(summary, indent=2) if arguments.json else _text(summary))
-    for warning in found.warnings:
+    for warning in summary["warnings"]:
         print(f"warning: {printable(warning)}", file=sys.stderr)
 
 

@@ -2,10 +2,11 @@
 
 import argparse
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gspviz.commands.terminal import show_status
-from gspviz.recordings.importing.options import OPTIONS
+from gspviz.recordings.importing.options import OPTIONS, checked, in_flags
 
 if TYPE_CHECKING:
     from gspviz.recordings.recording import Recording
@@ -28,11 +29,14 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_recording(path: str, arguments: argparse.Namespace) -> "Recording":
     """The recording at `path`, read as the flags say. One line says what was read."""
-    from gspviz.recordings.importing.summary import summary
-    from gspviz.recordings.loading import load
+    from gspviz.recordings.importing import pipeline
+    from gspviz.recordings.importing.choices import Reading
+    from gspviz.recordings.importing.summary import printable, summary
 
-    recording = load(path, **reading_options(arguments))
+    recording, _ = pipeline.read(Path(path), Reading(checked(reading_options(arguments))))
     show_status("")
+    for warning in recording.provenance["warnings"]:
+        print(printable(f"{recording.provenance['file']}: {in_flags(warning)}"), file=sys.stderr)
     print(f"Read {summary(recording)}", file=sys.stderr)
     return recording
 

@@ -54,6 +54,7 @@ def load(
     gaps: str | None = None,
     binarize: str | None = None,
     threshold: float | None = None,
+    keep_signal: bool | str | None = None,
     neuropil: float | None = None,
     missing: str | None = None,
     layout: str | None = None,
@@ -97,6 +98,7 @@ def load(
         gaps: "keep" or "drop" long silences inside the recording.
         binarize: what the values are: "states", "counts" (active from 1 up) or "traces".
         threshold: a trace is active above its mean plus this many standard deviations (2).
+        keep_signal: whether to keep the traces or spike times behind the bits (True).
         neuropil: for suite2p, the r in F − r·Fneu (0.7).
         missing: "drop-samples", "drop-neurons" or "silent": what to do about missing values.
         layout: "matrix", "events" (a row for each spike) or "trains" (a row of times for each

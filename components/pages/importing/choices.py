@@ -1,6 +1,5 @@
 """An import's choices as a form: each with its control and its reason."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -45,12 +44,6 @@ def _number_or_text(typed: str) -> float | str:
         return float(typed)
     except ValueError:
         return typed
-
-
-def in_page_words(message: str) -> str:
-    """Messages name an option by its flag, and the page by its label."""
-    titles = {option.flag: f"“{option.title}”" for option in OPTIONS.values()}
-    return re.sub(r"--[a-z-]+", lambda flag: titles.get(flag[0], flag[0]), message)
 
 
 def form(view: View, found: Preview) -> list[Any]:

@@ -27,6 +27,7 @@ from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
 from gspviz.recordings.importing import discovery
 from gspviz.recordings.importing.choices import counted
+from gspviz.recordings.importing.options import in_page_words
 from gspviz.recordings.importing.parts import Part
 from gspviz.recordings.importing.preview import Preview
 from gspviz.recordings.importing.summary import n_trials
@@ -80,7 +81,7 @@ def _summary(view: View) -> list[Any]:
 
 
 def _notice(message: str | None, tone: str) -> html.Div:
-    return controls.notice(import_choices.in_page_words(message or ""), tone)
+    return controls.notice(in_page_words(message or ""), tone)
 
 
 def _several(view: View, names: list[str]) -> html.Div:

@@ -160,7 +160,9 @@ def _array(name: str, variables: Mapping[str, Variable], format: str, reading: R
             table, forced=True
         )
         if columns is None:
-            raise InputError("An event list needs a column of neurons and one of times (--layout).")
+            raise InputError(
+                "An event list needs a column of neurons and one of times (`layout=`)."
+            )
         ticks = spike_times.clock_of(name, table[:, columns.time], others)
         return event_arrays.contents(format, table, columns, reading, ticks)
     if layout == "trains":
@@ -182,7 +184,7 @@ def _padded_trials(name: str, times: Array, format: str, reading: Reading) -> Co
     if "repeats" not in reading.options:
         reading.warn(
             f"{name} was read as the spike times of {times.shape[0]:,} neurons in "
-            f"{times.shape[1]:,} trials. If it is the other way round, set --repeats to first."
+            f'{times.shape[1]:,} trials. If it is the other way round, set `repeats="first"`.'
         )
     lines = spike_times.of_padded(times.reshape(-1, times.shape[2]))
     neurons, trials = np.divmod(lines.neurons, times.shape[1])

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gspviz.errors import InputError
+from gspviz.recordings.importing.contents import Intervals
 from gspviz.recordings.importing.options import OPTIONS
 
 
@@ -39,6 +40,7 @@ class Reading(ExitStack):
         self.depth = 0  # of archives inside archives
         self.beside: dict[str, Path] = {}  # second files found with the recording, by role
         self.second_files: dict[str, dict[str, str]] = {}
+        self.intervals: dict[str, Intervals] = {}  # that gave the "labels" or the "trials"
         self.position_unit: str | None = None
         self.file_neurons: int | None = None  # how many the file holds, if some were left out
 
@@ -54,7 +56,7 @@ class Reading(ExitStack):
         self.choices[option] = Choice(option, value, reason, allowed, given)
         if given and allowed and value not in allowed:
             raise InputError(
-                f"{OPTIONS[option].flag} cannot be {value!r} here. Choose from {listed(allowed)}."
+                f"`{option}=` cannot be {value!r} here. Choose from {listed(allowed)}."
             )
         return value
 

@@ -93,6 +93,7 @@ class Contents:
         observed: for each neuron of a list of events, the (n, 2) starts and stops in seconds
             of the stretches in which it was observed.
         invalid: the (n, 2) starts and stops of stretches that must not be used.
+        behaviour: for each name, a series on a clock of its own: its times in seconds, and values.
     """
 
     format: str
@@ -106,3 +107,4 @@ class Contents:
     attributes: Mapping[str, Array] = field(default_factory=dict)
     observed: Sequence[Floats] | None = None
     invalid: Floats | None = None
+    behaviour: Mapping[str, Callable[[], tuple[Floats, Floats]]] = field(default_factory=dict)

@@ -91,6 +91,6 @@ def _trial_column(
         meaning = f"{chosen} counts trials" if guess is not None else "each pair is a neuron"
         reading.warn(
             f"Both {first} and {second} hold whole numbers, and the guess is that {meaning}. "
-            "If that is wrong, set --trials to the column that counts trials, or to none."
+            "If that is wrong, set `trials=` to the column that counts trials, or to none."
         )
     return names[chosen]

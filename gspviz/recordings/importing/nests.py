@@ -89,7 +89,7 @@ def _level_of_trials(name: str, places: Ints, events: Events, reading: Reading) 
         meaning = "every cell is a neuron" if guess is None else f"{chosen} counts trials"
         reading.warn(
             f"{name} has {depth} indices, and the guess is that {meaning}. If that is wrong, set "
-            f"--trials to the index that counts trials, such as 'index 1', or to none."
+            f"`trials=` to the index that counts trials, such as 'index 1', or to none."
         )
     return names[chosen]
 
@@ -143,7 +143,7 @@ def _joined_matrices(
         reading.warn(
             f"The {len(blocks):,} matrices in {name} were read as "
             f"{'trials, end to end' if as_trials else 'different neurons at the same times'}. "
-            "If that is wrong, set --trials, or choose one of them with --var."
+            "If that is wrong, set `trials=`, or choose one of them with `var=`."
         )
     matrix = from_array(np.concatenate(blocks, axis=along))
     cell = np.repeat(np.arange(len(blocks)), lengths[:, along])

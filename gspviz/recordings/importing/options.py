@@ -1,7 +1,12 @@
-"""Every import option, once, for `load`, the command line and the page. Light to import."""
+"""Every import option, once, for `load`, the command line and the page. Light to import.
+
+A message names an option as Python does, in backticks: `var=`, or `neurons="rows"` with a value.
+Whatever shows it elsewhere passes it through `in_flags` or `in_page_words`.
+"""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from os import PathLike, fspath
@@ -24,6 +29,10 @@ class Option:
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+    @property
+    def keyword(self) -> str:
+        return f"`{self.name}=`"
 
 
 def _one_of(name: str, title: str, help: str, values: str) -> Option:
@@ -76,6 +85,7 @@ _ALL = (
         "SD",
         "number",
     ),
+    _one_of("keep_signal", "Keep the signal", "keep the traces or spike times", "yes no"),
     _valued("neuropil", "Neuropil factor", "suite2p: the r in F - r*Fneu (0.7)", "R", "number"),
     _one_of(
         "missing",
@@ -96,6 +106,35 @@ _ALL = (
     _valued("encoding", "Encoding", "the encoding of a text file, such as cp1252", "NAME"),
 )
 OPTIONS = {option.name: option for option in _ALL}
+_QUOTE = '"'
+# Recordings that earlier releases stored have flags in their warnings.
+_MENTION = re.compile(r'`(\w+)=("[^`"]*"|[^`"\s]*)`|(?<![\w-])--([a-z]+(?:-[a-z]+)*)')
+
+
+def in_python(message: str) -> str:
+    return _reworded(message, lambda option, value: f"`{option.name}={value}`")
+
+
+def in_flags(message: str) -> str:
+    def flag(option: Option, value: str) -> str:
+        return f"{option.flag} {value if ' ' in value else value.strip(_QUOTE)}".strip()
+
+    return _reworded(message, flag)
+
+
+def in_page_words(message: str) -> str:
+    def control(option: Option, value: str) -> str:
+        return f"“{option.title}: {value.strip(_QUOTE)}”" if value else f"“{option.title}”"
+
+    return _reworded(message, control)
+
+
+def _reworded(message: str, word: Callable[[Option, str], str]) -> str:
+    def replacement(found: re.Match[str]) -> str:
+        option = OPTIONS.get(found[1] or found[3].replace("-", "_"))
+        return word(option, found[2] or "") if option else found[0]
+
+    return _MENTION.sub(replacement, message)
 
 
 def checked(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -111,9 +150,9 @@ def checked(options: Mapping[str, Any]) -> dict[str, Any]:
 def _checked(option: Option, value: Any) -> str | float:
     if option.kind in ("number", "positive"):
         if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-            raise InputError(f"{option.flag} must be a finite number, not {value!r}.")
+            raise InputError(f"{option.keyword} must be a finite number, not {value!r}.")
         if option.kind == "positive" and value <= 0:
-            raise InputError(f"{option.flag} must be above 0, not {value!r}.")
+            raise InputError(f"{option.keyword} must be above 0, not {value!r}.")
         return float(value)
     if isinstance(value, bool) and option.values == ("yes", "no"):
         value = "yes" if value else "no"
@@ -122,7 +161,7 @@ def _checked(option: Option, value: Any) -> str | float:
     elif option.name == "exclude" and isinstance(value, list | tuple | range):
         value = ",".join(map(str, value))
     if not isinstance(value, str):
-        raise InputError(f"{option.flag} must be text, not {value!r}.")
+        raise InputError(f"{option.keyword} must be text, not {value!r}.")
     if option.values and value not in option.values:
-        raise InputError(f"{option.flag} must be {' or '.join(option.values)}, not {value!r}.")
+        raise InputError(f"{option.keyword} must be {' or '.join(option.values)}, not {value!r}.")
     return value

@@ -35,7 +35,7 @@ def record_of(format: str, reading: Reading) -> dict[str, Any]:
     """The provenance of a finished import: its choices, its warnings and its second files."""
     for name in reading.options:
         if name not in reading.choices and name not in reading.second_files:
-            reading.warn(f"{OPTIONS[name].flag} does not apply here, and was not used.")
+            reading.warn(f"`{name}=` does not apply here, and was not used.")
     choices = [reading.choices[name] for name in OPTIONS if name in reading.choices]
     known = {"position_unit": reading.position_unit, "file_neurons": reading.file_neurons}
     return {

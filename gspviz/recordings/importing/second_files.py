@@ -162,10 +162,11 @@ def labels(
         rest = {name: v for name, v in variables.items() if v is not starts and v is not stops}
         rest = rest or {"interval": Variable.of(np.full(starts.size, "interval"))}
         found = _choose("labels", file, rest, (starts.size,), "by start and stop time", reading)
+        if found is None:
+            return None
         edges = starts.load().ravel(), stops.load().ravel()
-        return (
-            None if found is None else companions.labels_at(times, Intervals(*edges, found.load()))
-        )
+        reading.intervals["labels"] = Intervals(*edges, found.load())
+        return companions.labels_at(times, reading.intervals["labels"])
     n_trials = () if trials is None else (int(trials.max()) + 1,)
     variables = _headed(variables, (n_samples, *n_trials))
     found = _choose("labels", file, variables, (n_samples, *n_trials), "in order", reading)
@@ -201,7 +202,7 @@ def _choose(
         found = _described(variables)
         raise InputError(
             f"{file} must hold {each} {lengths[0]:,} {unit}, but it holds {found}. "
-            "Check the file, and which axis holds the neurons (--neurons)."
+            "Check the file, and which axis holds the neurons (`neurons=`)."
         )
     fitting.sort(
         key=lambda name: (

@@ -58,7 +58,7 @@ def kept_neurons(
         if rule != "all":
             kept &= verdicts[rule][0]
         elif default == "all":
-            reading.warn("The file accepts fewer than two cells, so all were kept (--cells).")
+            reading.warn("The file accepts fewer than two cells, so all were kept (`cells=`).")
     known = "by name" if ids is not None else "by number, from 0"
     if excluded := reading.choose("exclude", None, f"neurons {known}, such as 3,10-15"):
         names = np.arange(n_neurons).astype(np.str_) if ids is None else ids
@@ -74,7 +74,7 @@ def _named(word: str, names: Strings, known: str) -> Bools:
         found = (numbers >= int(run[1])) & (numbers <= int(run[2]))
     if not found.any():
         raise InputError(
-            f"There is no neuron {word!r} to leave out (--exclude). They are known {known}: "
+            f"There is no neuron {word!r} to leave out (`exclude=`). They are known {known}: "
             f"{names[0]} to {names[-1]}."
         )
     return found
@@ -91,6 +91,6 @@ def kept_samples(n_samples: int, times: Floats | None, reading: Reading) -> rang
     if last - first < 2:
         raise InputError(
             f"The time range holds fewer than two samples: the recording runs from {clock[0]:g} "
-            f"to {clock[-1]:g} ({unit}). Change --start or --stop."
+            f"to {clock[-1]:g} ({unit}). Change `start=` or `stop=`."
         )
     return range(first, last)

@@ -49,12 +49,12 @@ def in_seconds(events: Events, reading: Reading, ticks: float | None = None) -> 
         if are_whole(events.times):
             reading.warn(
                 "Every time is a whole number, yet they were read as seconds. If they count "
-                "milliseconds, frames or clock ticks, say how many make a second (--sample-rate)."
+                "milliseconds, frames or clock ticks, say how many make a second (`sample_rate=`)."
             )
         elif span > (10_000 if n_trials == 1 else 200) and each / span < 0.05:
             reading.warn(
                 f"Read as seconds, the times span {span:,.0f} s and a neuron fires once in "
-                f"{span / each:,.0f} s. If they are milliseconds, set --sample-rate to 1000."
+                f"{span / each:,.0f} s. If they are milliseconds, set `sample_rate=` to 1000."
             )
     return events if rate == 1 else replace(events, times=events.times / rate)
 

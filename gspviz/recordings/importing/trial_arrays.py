@@ -32,7 +32,7 @@ def joined(
         shape = " × ".join(f"{size:,} {words[at]}" for at, size in enumerate(values.shape))
         reading.warn(
             f"The axes of the 3-D array are a guess: it was read as {shape}. If that is wrong, "
-            "name the axis of trials (--repeats) and of neurons (--neurons)."
+            "name the axis of trials (`repeats=`) and of neurons (`neurons=`)."
         )
     values = values.transpose(trials, bins, neurons)
     n_trials, n_bins, n_neurons = values.shape

@@ -50,7 +50,8 @@ def trials_of(
     if name in fitting:
         trials = numbered(fitting[name].load())
     else:
-        trials = interval_at(times, contents.intervals[name]())
+        reading.intervals["trials"] = contents.intervals[name]()
+        trials = interval_at(times, reading.intervals["trials"])
     return trials if trials.max() >= 0 else None
 
 

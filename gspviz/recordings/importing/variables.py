@@ -60,10 +60,10 @@ def likeliest(store: Store, reading: Reading) -> Contents:
         if rivals:
             reading.warn(
                 f"It is not clear which variable is the activity. {_titled(best)} was read, but it "
-                f"could be {listed(map(_titled, rivals), 6)}. Choose with --var."
+                f"could be {listed(map(_titled, rivals), 6)}. Choose with `var=`."
             )
         elif best.named < 0 or (best.look and best.look.points < 0):
-            reading.warn(f"{_titled(best)} was read, but may not be neural activity (--var).")
+            reading.warn(f"{_titled(best)} was read, but may not be neural activity (`var=`).")
         elif tables and best.named < Named.VAGUELY:
             reading.warn(f"{name} was read, and not {listed(tables)}. {_WAY_OUT}")
     return candidates[name].contents(store.format, reading)

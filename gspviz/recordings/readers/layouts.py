@@ -27,6 +27,6 @@ def holder_of(holders: list[str], fields: tuple[str, ...], reading: Reading) -> 
     if len(holders) > 1:
         reading.warn(
             f"It holds {len(holders):,} sets of results: {listed(h.rstrip('./') for h in holders)}."
-            " The first was read (--var)."
+            " The first was read (`var=`)."
         )
     return holders[0] if holders else None

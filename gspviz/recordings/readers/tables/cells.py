@@ -72,7 +72,7 @@ def decimal_of(cells: Iterable[str], separator: str, reading: Reading) -> str:
     if chosen is None:
         raise InputError(
             f"In {twofold[0]!r} the {mark} could mark decimals or thousands. "
-            "Say which the decimal mark is (--decimal point or comma)."
+            'Say which the decimal mark is: `decimal="point"` or `decimal="comma"`.'
         )
     return str(chosen)
 

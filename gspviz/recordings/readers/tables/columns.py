@@ -48,7 +48,9 @@ def contents_of(format: str, table: AnyTable, reading: Reading) -> Contents:
     variables, axis, aside = _describing_columns(table, reading)
     columns = [column for column in table.numeric_columns.tolist() if column not in aside]
     if not columns:
-        raise InputError("It has no columns of activity. Check --separator, --header and --index.")
+        raise InputError(
+            "It has no columns of activity. Check `separator=`, `header=` and `index=`."
+        )
     verdicts = {}
     if table.names:
         names = [table.names[column] for column in columns]

@@ -47,7 +47,7 @@ def contents(format: str, table: AnyTable, reading: Reading) -> Contents | None:
         rows = np.column_stack([table.numbers(column) for column in range(table.width)])
         return event_arrays.contents(format, rows, unnamed, reading)
     if found is None:
-        raise InputError("An event list needs a column of neurons and one of times (--layout).")
+        raise InputError("An event list needs a column of neurons and one of times (`layout=`).")
     neurons = _in_one_well(table, found, reading)
     known = neurons.of_row >= 0
     title = " and ".join(map(table.title, found.keys))
@@ -115,7 +115,7 @@ def _in_one_well(table: AnyTable, found: ListColumns, reading: Reading) -> _Neur
         if (well := reading.choose("well", only, "each well is a recording", wells)) is None:
             raise InputError(
                 f"It holds {len(wells):,} wells, each a recording of its own: {listed(wells)}. "
-                "Choose one (--well), or fit them all with `gspviz batch`."
+                "Choose one (`well=`), or fit them all with `gspviz batch`."
             )
         inside = named & (well_of == wells.index(well))
     if len(keys) == 1 and len(wells) < 2:

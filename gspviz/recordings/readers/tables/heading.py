@@ -65,7 +65,7 @@ def heading_of(head: Sequence[Row], reading: Reading, *, needs_numbers: bool) ->
     with_numbers = [at for at in used if "n" in kinds[at]]
     if needs_numbers and not with_numbers:
         raise InputError(
-            "It holds no numbers. Give a table of activity, or check --separator and --encoding."
+            "It holds no numbers. Give a table of activity, or check `separator=` and `encoding=`."
         )
     body = with_numbers or used
     stored = Counter(len(head[at]) for at in body[::-1][: len(body) // 2 + 2][::-1])

@@ -66,7 +66,7 @@ def contents(
         and named(best) < 3
     ):
         rivals = listed(other for other in series if other != best)
-        reading.warn(f"{best} was read, but the activity could be {rivals} (--var).")
+        reading.warn(f"{best} was read, but the activity could be {rivals} (`var=`).")
     grid = np.full(shape, np.nan)
     grid[neurons, sample] = series[name]
     clock = table.title(found.time)

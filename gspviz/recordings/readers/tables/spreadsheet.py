@@ -63,7 +63,7 @@ def _rows(path: Path, reading: Reading) -> Rows:
     ]
     if rivals and "var" not in reading.options:
         reading.warn(
-            f"The sheet {name} was read, but the activity could be {listed(rivals)} (--var)."
+            f"The sheet {name} was read, but the activity could be {listed(rivals)} (`var=`)."
         )
     rows: Iterator[list[str]] = (list(map(str, row)) for row in sheets[name].iter_rows())
     return Rows("Excel", rows, None)

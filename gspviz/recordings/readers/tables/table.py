@@ -122,7 +122,7 @@ class TextTable:
             raise InputError(
                 f"Row {row_numbers[row]:,}, column {column + 1:,} holds {cell[:40]!r}, which is "
                 "not a number. Correct it, or leave it empty if it is missing"
-                + (", or check --decimal and --separator." if marked else ".")
+                + (", or check `decimal=` and `separator=`." if marked else ".")
             ) from None
         with np.errstate(invalid="ignore"):
             small = values.astype(np.int8)

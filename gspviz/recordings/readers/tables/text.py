@@ -31,7 +31,7 @@ _PIECE = 1 << 20
 _LONGEST_LINE = 1 << 27
 _UNKNOWN = (
     "It is not in a format that is read here: NumPy, MATLAB, HDF5, NWB, Parquet, text, Excel, "
-    "or the folder that a tool wrote. If it is text, name its encoding (--encoding)."
+    "or the folder that a tool wrote. If it is text, name its encoding (`encoding=`)."
 )
 
 
@@ -68,11 +68,11 @@ def _opened(path: Path, reading: Reading, *, needs_numbers: bool) -> Iterator[Ro
         yield Rows("Text table", rows, separator)
     except UnicodeError:
         raise InputError(
-            f"It is not valid {encoding} text: it may be cut short. Check it, or set --encoding."
+            f"It is not valid {encoding} text: it may be cut short. Check it, or set `encoding=`."
         ) from None
     except csv.Error:
         raise InputError(
-            "A cell never ends. Look for an unclosed quote, or check --separator."
+            "A cell never ends. Look for an unclosed quote, or check `separator=`."
         ) from None
 
 
@@ -99,7 +99,7 @@ def _encoding(path: Path, reading: Reading) -> tuple[str, str, str]:
             if "encoding" not in reading.options:
                 reading.warn(
                     f"It is not valid UTF-8, and was read as {encoding}. That changes no number, "
-                    "but check any accented names (--encoding)."
+                    "but check any accented names (`encoding=`)."
                 )
             return encoding, "a guess", "replace"
     return "utf-8", "it is valid UTF-8", "strict"

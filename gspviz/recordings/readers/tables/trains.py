@@ -32,7 +32,7 @@ def contents(rows: Rows, reading: Reading) -> Contents | None:
     plain, unit = _without_unit([row for _, row in every])
     every = [(number, row) for (number, _), row in zip(every, plain, strict=True)]
     if not any(map(_has_numbers, plain)):
-        raise InputError("It holds no spike times. Check --layout and --separator.")
+        raise InputError("It holds no spike times. Check `layout=` and `separator=`.")
     first = next((at for at, (_, row) in enumerate(every) if _has_numbers(row)), 0)
     if axis == "rows":
         # A line with no times is a silent neuron if it is named as the others are.

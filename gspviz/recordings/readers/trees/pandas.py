@@ -30,7 +30,7 @@ def contents(tree: Tree, reading: Reading) -> Contents | None:
     name = reading.choose("var", best, "the likeliest data frame by name and size", sizes)
     rivals = [other for other in sizes if other != best and named(other) > named(best) - 3]
     if rivals and "var" not in reading.options:
-        reading.warn(f"{name} was read, but the activity could be {listed(rivals)} (--var).")
+        reading.warn(f"{name} was read, but the activity could be {listed(rivals)} (`var=`).")
     return columns.contents_of("pandas HDF5", table_of(tree, name), reading)
 
 
