@@ -46,8 +46,9 @@ class Workspace:
     ) -> None:
         self.home, self.data_dir, self.scheduler = home, data_dir, scheduler
         try:
-            self.library = Library(home / "library")
             self.results = Results(home / "cache", cache_limit)
+            self.library = Library(home / "library", self.results.forget)
+            self.library.sweep()
             board = Board(home / "jobs")
         except OSError as error:
             raise InputError(
@@ -56,7 +57,9 @@ class Workspace:
             ) from None
         self.jobs = Jobs(self.results, board)
         self.warmed = threading.Event()  # unset while the kernels compile
-        site = Site(self.results.folder, cache_limit, board.folder, board.server)
+        site = Site(
+            self.results.folder, cache_limit, board.folder, board.server, self.library.signals
+        )
         first, second, third = Worker(site), Worker(site), Worker(site, patient=True)
         self.workers = first, second, third
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import reprlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,29 +15,16 @@ from numpy.typing import ArrayLike
 from gspviz import display
 from gspviz.arrays import Array, Bits, Bools, Floats, Ints, Strings
 from gspviz.errors import InputError
+from gspviz.recordings.bits import pack as pack
+from gspviz.recordings.bits import row_blocks as row_blocks
+from gspviz.recordings.bits import take_samples
+from gspviz.recordings.bits import unpack as unpack
+from gspviz.recordings.importing.options import in_python
+from gspviz.recordings.signals import Spikes, Traces, checksum, why_not_kept
 
-_BLOCK_CELLS = 1 << 22  # unpacked cells held at a time
+Kept = TypeVar("Kept", Spikes, Traces)
+
 _UNKNOWN = ("None", "nan", "<NA>")  # how tables print an empty cell
-
-
-def pack(active: Bools) -> Bits:
-    """Pack each row into 64-bit words. Sample t is bit t % 64 of word t // 64; spare bits are 0."""
-    rows, samples = active.shape
-    packed = np.zeros((rows, -(-samples // 64) * 8), np.uint8)
-    packed[:, : -(-samples // 8)] = np.packbits(active, axis=1, bitorder="little")
-    return packed.view(np.uint64)
-
-
-def unpack(bits: Bits, n_samples: int) -> Bools:
-    """Undo `pack`."""
-    as_bytes = np.ascontiguousarray(bits).view(np.uint8)
-    return np.unpackbits(as_bytes, axis=1, count=n_samples, bitorder="little").view(np.bool_)
-
-
-def row_blocks(n_rows: int, n_samples: int) -> Iterator[slice]:
-    """Cut the rows into blocks that are small enough to unpack."""
-    step = max(1, _BLOCK_CELLS // max(n_samples, 1))
-    return (slice(start, start + step) for start in range(0, n_rows, step))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,6 +41,7 @@ class Recording:
             name, one value a neuron. Text that is unknown is "", and a number NaN.
         behaviour: what the animal did, such as x, y or speed: for each name, one number a sample,
             and NaN where it is unknown.
+        signal: the spike times or traces behind the bits, which `rebinarized` cuts again, or None.
         provenance: where it came from and every import choice, as JSON values.
 
     Examples:
@@ -72,6 +60,7 @@ class Recording:
     trials: Ints | None = None
     attributes: Mapping[str, Array] = field(default_factory=dict)
     behaviour: Mapping[str, Floats] = field(default_factory=dict)
+    signal: Spikes | Traces | None = None
     simulated: bool = False
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
@@ -102,6 +91,8 @@ class Recording:
             self.positions.shape[1:] in ((2,), (3,)) and np.isfinite(self.positions).all()
         ):
             raise InputError("Positions need two or three finite coordinates for each neuron.")
+        if self.signal is not None and self.signal.checksum != checksum(self.bits, self.n_samples):
+            object.__setattr__(self, "signal", None)  # shuffled bits, say, have no signal
 
     @classmethod
     def from_array(
@@ -258,9 +249,11 @@ class Recording:
             moved = not np.array_equal(rows, np.arange(self.n_neurons))
             if ids is None and moved and len(np.unique(rows)) == len(rows):
                 ids, provenance = rows.astype(np.str_), {**provenance, "named_by_row": True}
+            bits = self.bits[rows]
             chosen = replace(
                 chosen,
-                bits=self.bits[rows],
+                bits=bits,
+                signal=self.signal and self.signal.select(bits, rows, slice(None)),
                 ids=ids,
                 provenance=provenance,
                 positions=_take(self.positions, rows),
@@ -268,19 +261,58 @@ class Recording:
             )
         if samples is not None:
             columns = _indices(samples, self.n_samples, "samples")
-            bits = np.empty((chosen.n_neurons, -(-len(columns) // 64)), np.uint64)
-            for block in row_blocks(chosen.n_neurons, max(self.n_samples, len(columns))):
-                bits[block] = pack(chosen.to_array(block).take(columns, axis=1))
+            bits = take_samples(chosen.bits, self.n_samples, columns)
             chosen = replace(
                 chosen,
                 bits=bits,
                 n_samples=len(columns),
+                signal=chosen.signal and chosen.signal.select(bits, slice(None), columns),
                 labels=_take(self.labels, columns),
                 times=_take(self.times, columns),
                 trials=_take(self.trials, columns),
                 behaviour={name: values[columns] for name, values in self.behaviour.items()},
             )
         return chosen
+
+    def rebinarized(
+        self, *, bin_width: float | None = None, threshold: float | None = None
+    ) -> Recording:
+        """Cut the kept spike times or traces again, into the bits that loading anew would give.
+
+        A selection is cut as its whole recording would be, and then selected again.
+
+        Args:
+            bin_width: for spike times, in seconds.
+            threshold: for traces, in standard deviations above each one's mean.
+
+        Returns:
+            A new recording, with the same names, labels, trials, behaviour and unobserved time.
+
+        Raises:
+            InputError: it keeps no signal of that kind. The message says how to add it.
+
+        Examples:
+            >>> import gspviz, numpy as np
+            >>> random = np.random.default_rng(0)
+            >>> trains = [np.sort(random.uniform(0, 60, n)) for n in (300, 200, 250)]
+            >>> gspviz.load(trains, stop=60).rebinarized(bin_width=0.05)
+            <Recording 'recording': 3 neurons × 1,200 samples>
+        """
+        from gspviz.recordings.importing import recutting  # keeps `import gspviz` quick
+
+        if (bin_width is None) == (threshold is None):
+            raise InputError("Give either bin_width, for spike times, or threshold, for traces.")
+        if threshold is not None:
+            changes = recutting.at_threshold(signal_of(self, Traces), threshold, self.provenance)
+        else:
+            known = recutting.BySample(self.labels, self.trials, self.behaviour)
+            spikes = signal_of(self, Spikes)
+            rows, changes = recutting.at_bin_width(spikes, bin_width, known, self.provenance)
+            if len(rows) < self.n_neurons:
+                fewer = self.select(neurons=rows)
+                changes["provenance"] = {**fewer.provenance, **changes["provenance"]}
+                return replace(fewer, **changes)
+        return replace(self, **changes)
 
     def _repr_html_(self) -> str:
         labels = [] if self.labels is None else np.unique(self.labels).tolist()
@@ -297,13 +329,26 @@ class Recording:
                 "Positions": placed and ", in ".join(filter(None, [placed, self.position_unit])),
                 "Attributes": ", ".join(self.attributes),
                 "Behaviour": ", ".join(self.behaviour),
+                "Keeps": self.signal and self.signal.words,
                 "Read from": self.provenance.get("file") or self.provenance.get("format"),
-                "Warnings": " ".join(self.provenance.get("warnings", ())),
+                "Warnings": in_python(" ".join(self.provenance.get("warnings", ()))),
             },
         )
 
     def __repr__(self) -> str:
         return f"<Recording {self.name!r}: {self.n_neurons:,} neurons × {self.n_samples:,} samples>"
+
+
+def signal_of(recording: Recording, kind: type[Kept]) -> Kept:
+    """Its `Spikes` or its `Traces`, or else an error that says why it has none."""
+    if recording.signal is None:
+        raise InputError(f"This needs {kind.words}. {why_not_kept(recording.provenance)}")
+    if not isinstance(recording.signal, kind):
+        raise InputError(
+            f"This needs {kind.words}, but the recording was made from {recording.signal.words}, "
+            f"with a {recording.signal.setting}."
+        )
+    return recording.signal
 
 
 def as_recording(recording_or_array: Any) -> Recording:

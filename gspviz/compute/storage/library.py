@@ -13,6 +13,8 @@ import shutil
 import threading
 import zipfile
 import zlib
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -21,13 +23,18 @@ from typing import Any
 
 import numpy as np
 
-from gspviz.compute.storage.files import replacing
+from gspviz import __version__
+from gspviz.compute.storage import signal_files
 from gspviz.errors import InputError
+from gspviz.files import replacing
+from gspviz.recordings.mapped import SignalGone
 from gspviz.recordings.recording import Recording
 
-FORMAT_VERSION = 2  # 1 had no trials, attributes or additions, and opens as it is
+# Format 1 had no trials, attributes or additions, and 2 no signal or behaviour. Both open whole.
+FORMAT_VERSION = 3
 _ARRAYS = ("bits", "ids", "positions", "labels", "times", "trials")
-_ADDABLE = ("positions", "labels")  # and attributes
+_ADDABLE = _ARRAYS[1:]  # and attributes and behaviour
+_UNUSED_SECONDS = 3600  # for which a signal that no recording uses is kept, since a preview may
 _LONGEST_TEXT = 200
 
 
@@ -54,6 +61,11 @@ class Entry:
 
     `population` and `condition` are the user's words for grouping recordings; empty if unset.
     `labels` counts the samples of each condition inside the recording.
+
+    Attributes:
+        keeps: "spikes", "traces" or nothing, and `signal` the digest of their values.
+        release: the gspviz that read it; empty before format 3.
+        remark: how a later release's reading of the same file differs.
     """
 
     id: str
@@ -68,6 +80,11 @@ class Entry:
     simulated: bool
     provenance: dict[str, Any] = field(default_factory=dict)
     attributes: list[str] = field(default_factory=list)  # their names
+    behaviour: list[str] = field(default_factory=list)  # likewise
+    keeps: str = ""
+    signal: str = ""
+    release: str = ""
+    remark: str = ""
     population: str = ""
     condition: str = ""
     additions: list[Addition] = field(default_factory=list)  # oldest first
@@ -77,8 +94,8 @@ class Entry:
 class Stored:
     """Stands for a library recording among the arguments of a `call`.
 
-    A model carries its recording's provenance into exports, so `origin`, a hash of that, is part
-    of what a result depends on: the same bits may have come from another file.
+    A model carries its recording's provenance into exports, so `origin`, a hash of that and of
+    the signal, is part of what a result depends on: the same bits may have come from another file.
     """
 
     folder: Path
@@ -90,8 +107,10 @@ class Stored:
 
 
 class Library:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """`on_sweep` is called when signals have gone, to which results in memory may still refer."""
+
+    def __init__(self, folder: Path, on_sweep: Callable[[], None] = lambda: None) -> None:
+        self.folder, self.signals, self._on_sweep = folder, folder / signal_files.FOLDER, on_sweep
         self._lock = threading.Lock()
         folder.mkdir(parents=True, exist_ok=True)
 
@@ -114,13 +133,30 @@ class Library:
 
     def stored(self, entry: Entry) -> Stored:
         origin = hashlib.sha256(json.dumps(entry.provenance, sort_keys=True).encode())
+        if self.signal_size(entry):
+            origin.update(entry.signal.encode())
         return Stored(self._folder(entry.id), entry.digest, origin.hexdigest())
 
     def load(self, entry: Entry) -> Recording:
         return replace(self.stored(entry).load(), name=entry.name)
 
+    def signal_size(self, entry: Entry) -> int:
+        """The bytes of its spike times or traces, which other recordings may share."""
+        return signal_files.size(self._folder(entry.id), entry.signal) if entry.keeps else 0
+
+    def size(self, entry: Entry | None = None) -> int:
+        """The bytes of one recording without its signal, or else of the whole library."""
+        total = 0
+        for path in (self.folder if entry is None else self._folder(entry.id)).rglob("*.*"):
+            with suppress(OSError):
+                total += path.stat().st_size
+        return total
+
     def add(self, recording: Recording, *, name: str | None = None) -> Entry:
-        """Store a recording. One already here keeps its name and additions, and is repaired."""
+        """Store a recording. One already here keeps its name and additions.
+
+        It is repaired, and gains the signal if it had none.
+        """
         entry = Entry(
             id=recording.digest[:16],
             name=_tidy(name or recording.name) or "recording",
@@ -129,6 +165,7 @@ class Library:
             n_samples=recording.n_samples,
             active_share=float(recording.counts.mean() / recording.n_samples),
             simulated=recording.simulated,
+            release=__version__,
             **_summary(recording),
         )
         folder = self._folder(entry.id)
@@ -137,17 +174,30 @@ class Library:
             try:
                 with replacing(folder / "recording.npz") as file:
                     np.savez(file, format=FORMAT_VERSION, **_arrays(recording, _ARRAYS))
-                try:
-                    return _read_entry(folder)
-                except InputError:
-                    _write_entry(folder, entry)
+                with suppress(InputError):
+                    entry = _read_entry(folder)
+                entry = self._write_with_signal(entry, recording)
             finally:
                 if not (folder / "entry.json").exists():
                     shutil.rmtree(folder, ignore_errors=True)
+        self.sweep()
+        return entry
+
+    def _write_with_signal(self, entry: Entry, recording: Recording) -> Entry:
+        folder, signal = self._folder(entry.id), recording.signal
+        if signal is not None and signal_files.read(folder, entry.keeps, entry.signal) is None:
+            try:
+                signal_files.write(folder, signal)
+            except SignalGone:
+                self._on_sweep()
+                raise
+            entry = replace(entry, keeps=signal.kind, signal=signal.values.digest)
+        _write_entry(folder, entry)
+        _load.cache_clear()
         return entry
 
     def amend(self, entry: Entry, recording: Recording, words: str) -> Entry:
-        """Take the attributes, positions and labels of `recording`, an amended `entry`."""
+        """Take all but the bits of `recording`, which is `entry` with more known of it."""
         with self._lock:
             now = self.entry(entry.id)
             if now.digest != entry.digest:
@@ -189,9 +239,23 @@ class Library:
 
     def delete(self, recording_id: str) -> None:
         folder = self._folder(recording_id)
+        signal = ""
         with self._lock:
+            with suppress(InputError):
+                signal = _read_entry(folder).signal
             (folder / "entry.json").unlink(missing_ok=True)
             shutil.rmtree(folder, ignore_errors=True)
+        self.sweep(also=signal)
+
+    def sweep(self, older_than: float = _UNUSED_SECONDS, also: str = "") -> None:
+        """Free the signals that no recording uses. One that cannot be opened may use any."""
+        if not any(self.signals.glob("*")):
+            return
+        with self._lock:
+            entries, problems = self.survey()
+            in_use = {entry.signal for entry in entries}
+            if not problems and signal_files.sweep(self.folder, in_use, older_than, also):
+                self._on_sweep()
 
     def _folder(self, recording_id: str) -> Path:
         if not re.fullmatch("[0-9a-f]{16}", recording_id):
@@ -223,21 +287,24 @@ def _summary(recording: Recording) -> dict[str, Any]:
         "labels": dict(zip(values.tolist(), counts.tolist(), strict=True)),
         "provenance": dict(recording.provenance),
         "attributes": list(recording.attributes),
+        "behaviour": list(recording.behaviour),
     }
 
 
 def _arrays(recording: Recording, keys: tuple[str, ...]) -> dict[str, Any]:
     arrays = {key: value for key in keys if (value := getattr(recording, key)) is not None}
-    return arrays | {_attribute_key(name): values for name, values in recording.attributes.items()}
+    for what, named in (("attribute", recording.attributes), ("behaviour", recording.behaviour)):
+        arrays |= {_key(what, name): values for name, values in named.items()}
+    return arrays
 
 
 def _before_last_addition(entry: Entry) -> Entry:
     return replace(entry, **entry.additions[-1].before, additions=entry.additions[:-1])
 
 
-def _attribute_key(name: str) -> str:
+def _key(what: str, name: str) -> str:
     """A user's name may hold anything, and that of a zip's member may not."""
-    return f"attribute-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+    return f"{what}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
 
 
 def _tidy(text: str) -> str:
@@ -283,7 +350,8 @@ def _load(folder: Path, digest: str, origin: str) -> Recording:
             with np.load(folder / name, allow_pickle=False) as file:
                 stored |= dict(file)
         arrays = {key: stored[key] for key in _ARRAYS if key in stored}
-        attributes = {name: stored[_attribute_key(name)] for name in entry.attributes}
+        attributes = {name: stored[_key("attribute", name)] for name in entry.attributes}
+        behaviour = {name: stored[_key("behaviour", name)] for name in entry.behaviour}
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         if entry.additions and name != "recording.npz":
             raise Unopenable(
@@ -297,5 +365,7 @@ def _load(folder: Path, digest: str, origin: str) -> Recording:
         simulated=entry.simulated,
         provenance=entry.provenance,
         attributes=attributes,
+        behaviour=behaviour,
+        signal=signal_files.read(folder, entry.keeps, entry.signal),
         **arrays,
     )

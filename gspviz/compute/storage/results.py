@@ -119,6 +119,10 @@ class Results:
 
     def clear(self) -> None:
         self._backend.clear()
+        self.forget()
+
+    def forget(self) -> None:
+        """Let go of the results that are held in memory."""
         with self._lock:
             self._recent.clear()
 

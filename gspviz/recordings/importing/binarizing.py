@@ -1,18 +1,24 @@
 """From values to bits: states as they are, counts by "at least one", traces by a threshold."""
 
+import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from gspviz import progress
 from gspviz.arrays import Array, Bits, Bools, Floats, Ints
 from gspviz.errors import InputError
+from gspviz.recordings.bits import pack
 from gspviz.recordings.importing.choices import Reading, counted
+from gspviz.recordings.importing.limits import size_text
 from gspviz.recordings.importing.matrix import Window
-from gspviz.recordings.recording import pack
+from gspviz.recordings.mapped import Mapped, Writer
+from gspviz.recordings.signals import thresholds_at
 
 _SHOWN_TRACES = 4
 _SHOWN_SAMPLES = 2000
+_WORTH_ASKING = 250 * 2**20  # bytes of signal, above which the import offers not to keep it
 
 
 @dataclass(frozen=True)
@@ -26,12 +32,18 @@ class Trace:
 
 @dataclass(frozen=True)
 class Binarized:
-    """`bits` has the rows `neurons`, over the whole window; keep only its `samples`."""
+    """`bits` has the rows `neurons`, over the whole window; keep only its `samples`.
+
+    Traces come with each one's `mean` and `sd`, and with a `copy` of the values if one was kept.
+    """
 
     bits: Bits
     neurons: Ints
     samples: Bools
     traces: tuple[Trace, ...] = ()
+    mean: Floats | None = None
+    sd: Floats | None = None
+    copy: Mapped | None = None
 
 
 @dataclass
@@ -42,6 +54,7 @@ class _Survey:
     high: float = -np.inf
     zeros: int = 0
     whole: bool = True
+    dtype: Any = np.bool_
 
 
 def binarize(window: Window, reading: Reading, valid: Bools) -> Binarized:
@@ -54,18 +67,34 @@ def binarize(window: Window, reading: Reading, valid: Bools) -> Binarized:
             neurons, samples = _settled(window, survey, "empty, NaN or infinite", reading)
         samples &= valid
         window = replace(window, neurons=window.neurons[neurons])
-    thresholds = None
-    if _kind(survey, reading) == "traces":
-        spread = reading.choose("threshold", 2.0, "the paper's rule: above mean + 2 SD")
-        with progress.part(0.4, 0.75):
-            thresholds = _thresholds(window, samples, spread)
+    if _kind(survey, reading) != "traces":
+        with progress.part(0.4, 1.0):
+            return packed(window, samples, None)
+    spread = reading.choose("threshold", 2.0, "the paper's rule: above mean + 2 SD")
+    stored = window.shape if window.matrix.by_rows else window.shape[::-1]
+    writer = signal_writer(stored, survey.dtype, reading)
+    with progress.part(0.4, 0.75):
+        mean, sd = _moments(window, samples, writer)
+    copy = writer and writer.finish(reading.warn)
     with progress.part(0.75, 1.0):
-        return _pack(window, samples, thresholds)
+        binarized = packed(window, samples, thresholds_at(mean, sd, spread))
+    return replace(binarized, mean=mean, sd=sd, copy=copy)
+
+
+def signal_writer(shape: tuple[int, ...], dtype: np.dtype, reading: Reading) -> Writer | None:
+    """What takes a copy of the signal, unless the user declines to keep one."""
+    size = math.prod(shape) * dtype.itemsize
+    if size > _WORTH_ASKING or "keep_signal" in reading.options:
+        reason = f"{size_text(size)} of disk, so that it can be cut again"
+        if reading.choose("keep_signal", "yes", reason) == "no":
+            return None
+    return reading.enter_context(Writer(shape, dtype))
 
 
 def _survey(window: Window) -> _Survey:
     survey = _Survey(np.zeros(window.shape[0], np.int64), np.zeros(window.shape[1], np.int32))
     for rows, columns, values in window.blocks("Checking the values"):
+        survey.dtype = np.promote_types(survey.dtype, values.dtype)
         low, high = values.min(), values.max()
         if not (np.isfinite(low) and np.isfinite(high)):
             absent = ~np.isfinite(values)
@@ -98,7 +127,7 @@ def _kind(survey: _Survey, reading: Reading) -> str:
     if chosen == "states" != kind:
         raise InputError(
             f"The values run from {low:.4g} to {high:.4g}, so they are not 0/1 or ±1 states. "
-            "Read them as counts or traces (--binarize)."
+            "Read them as counts or traces (`binarize=`)."
         )
     return chosen
 
@@ -133,22 +162,24 @@ def _settled(window: Window, survey: _Survey, why: str, reading: Reading) -> tup
     neurons, samples = kept[rule]
     found = f"Missing ({why}): {counted(survey.missing_by_neuron.sum(), 'value')}"
     if not neurons.any() or not samples.any() or survey.low > survey.high:
-        raise InputError(f"{found}, and nothing is left without them. Try another --missing rule.")
+        raise InputError(f"{found}, and nothing is left without them. Try another `missing=` rule.")
     dropped = [
         counted(int((~mask).sum()), noun)
         for mask, noun in ((neurons, "neuron"), (samples, "sample"))
         if not mask.all()
     ]
     outcome = f"Dropped {' and '.join(dropped)}" if dropped else "They count as silent"
-    reading.warn(f"{found}. {outcome} (--missing).")
+    reading.warn(f"{found}. {outcome} (`missing=`).")
     return neurons, samples
 
 
-def _thresholds(window: Window, samples: Bools, spread: float) -> Floats:
-    """Mean + spread × population SD, merged over blocks as Chan, Golub and LeVeque do."""
+def _moments(window: Window, samples: Bools, copy: Writer | None) -> tuple[Floats, Floats]:
+    """Each mean and population SD, merged over blocks as Chan, Golub and LeVeque do."""
     count, mean, squares = np.zeros((3, window.shape[0]))
     with np.errstate(over="ignore", invalid="ignore"):
         for rows, columns, values in window.blocks("Setting thresholds"):
+            if copy is not None:
+                copy.add(values if window.matrix.by_rows else values.T)
             kept = samples[columns]
             block = (values if kept.all() else values[:, kept]).astype(np.float64)
             absent = ~np.isfinite(block)
@@ -161,10 +192,11 @@ def _thresholds(window: Window, samples: Bools, spread: float) -> Floats:
             squares[rows] += np.einsum("ij,ij->i", block, block) + shift**2 * count[rows] * share
             mean[rows] += shift * share
             count[rows] += added
-        return np.nan_to_num(mean + spread * np.sqrt(squares / np.maximum(count, 1)))
+        return mean, np.sqrt(squares / np.maximum(count, 1))
 
 
-def _pack(window: Window, samples: Bools, thresholds: Floats | None) -> Binarized:
+def packed(window: Window, samples: Bools, thresholds: Floats | None) -> Binarized:
+    """Active means above the neuron's threshold, or above 0 if there are none."""
     n_neurons, n_samples = window.shape
     bits = np.zeros((n_neurons, -(-n_samples // 64)), np.uint64)
     shown = np.unique(np.linspace(0, n_neurons - 1, _SHOWN_TRACES).astype(int))

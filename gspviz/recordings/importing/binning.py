@@ -5,25 +5,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gspviz import progress
 from gspviz.arrays import Array, Bits, Floats, Ints
 from gspviz.errors import InputError
 from gspviz.recordings.importing import limits, spike_times
 from gspviz.recordings.importing.choices import Reading, counted
 from gspviz.recordings.importing.companions import interval_at
 from gspviz.recordings.importing.contents import Events, Intervals
+from gspviz.recordings.signals import SLACK, bin_of
 
 _STEP = 1 << 21
-_SLACK = 1e-7  # of a bin: 0.06 / 0.02 falls just short of 3 in floating point
 
 
 @dataclass(frozen=True)
 class Binned:
-    """Bin k is `width` seconds long, starts at `times[k]`, and lies in trial `trials[k]`."""
+    """Bin k is `width` seconds long, starts at `times[k]`, and lies in trial `trials[k]`.
+
+    Where trials were joined end to end, `shifts` says what that added to each one's times.
+    """
 
     bits: Bits
     times: Floats
     width: float
     trials: Ints | None
+    shifts: Floats | None
 
 
 def events_of(times: Array, neurons: Array) -> tuple[Events, Array]:
@@ -49,14 +54,14 @@ def bin_events(events: Events, neurons: Ints, reading: Reading) -> Binned:
         raise InputError("It holds no spike or event times. Check that it is the right file.")
     if not timed.all():
         reading.warn(f"Left out {counted(int((~timed).sum()), 'event')} with a missing time.")
-    spans = None
+    spans = shifts = None
     if events.trials is not None:
-        times, spans = _end_to_end(events, events.trials, width)
+        times, spans, shifts = _end_to_end(events, events.trials, width)
         events = replace(events, times=times)
     first = float(events.times.min(where=timed, initial=np.inf))
     last = float(events.times.max(where=timed, initial=-np.inf))
     if not (abs(first) + abs(last)) / width < 2**62:
-        raise InputError("The times are too large to bin. Check --sample-rate and --bin-width.")
+        raise InputError("The times are too large to bin. Check `sample_rate=` and `bin_width=`.")
     if last < 0 or first > last - first:
         origin = math.floor(first / width) * width
         start = reading.choose("start", origin, "seconds: the first event is far from time 0")
@@ -64,32 +69,33 @@ def bin_events(events: Events, neurons: Ints, reading: Reading) -> Binned:
         start = reading.choose("start", 0.0, "seconds")
         if first < 0 and "start" not in reading.options:
             early = counted(int((events.times < 0).sum()), "event")
-            reading.warn(f"Left out {early} before time 0 (--start).")
+            reading.warn(f"Left out {early} before time 0 (`start=`).")
     stop = reading.choose("stop", None, "seconds: up to the last event")
     span = min(((last if stop is None else stop) - start) / width, 2.0**62)
     if span < 0 or last < start:
         raise InputError(
             f"The time range is empty: events run from {first:g} to {last:g} s. "
-            "Change --start or --stop."
+            "Change `start=` or `stop=`."
         )
-    n_bins = math.floor(span + _SLACK) + (stop is None)
+    n_bins = math.floor(span + SLACK) + (stop is None)
     limits.check_shape(
-        len(neurons), n_bins, "Widen the bins (--bin-width), or check the clock (--sample-rate)."
+        len(neurons), n_bins, "Widen the bins (`bin_width=`), or check the clock (`sample_rate=`)."
     )
     row_of = np.full(events.n_neurons, -1)
     row_of[neurons] = np.arange(len(neurons))
     bits = np.zeros((len(neurons), -(-n_bins // 64)), np.uint64)
     for at in range(0, len(events.times), _STEP):
+        progress.report("Binning", at / len(events.times))
         rows = row_of[events.neurons[at : at + _STEP]]
-        bins = np.floor((events.times[at : at + _STEP] - start) / width + _SLACK)
+        bins = bin_of(events.times[at : at + _STEP], start, width)
         inside = (rows >= 0) & (bins >= 0) & (bins < n_bins)
         samples = bins[inside].astype(np.uint64)
         np.bitwise_or.at(bits, (rows[inside], samples >> 6), np.uint64(1) << (samples & 63))
     times = start + width * np.arange(n_bins)
     if spans is None:
-        return Binned(bits, times, width, None)
+        return Binned(bits, times, width, None, None)
     trials = interval_at(times, Intervals(spans[:, 0], spans[:, 1], np.arange(len(spans))))
-    return Binned(bits, times, width, trials)
+    return Binned(bits, times, width, trials, shifts)
 
 
 def _usual_width(times: Floats) -> tuple[float, str]:
@@ -102,14 +108,15 @@ def _usual_width(times: Floats) -> tuple[float, str]:
     return 0.02, "the usual 20 ms; active means at least one event"
 
 
-def _end_to_end(events: Events, trials: Ints, width: float) -> tuple[Floats, Floats]:
-    """The events' times on one clock, and the (trials, 2) start and stop of each trial on it."""
+def _end_to_end(events: Events, trials: Ints, width: float) -> tuple[Floats, Floats, Floats | None]:
+    """The events' times on one clock, each trial's start and stop on it, and each one's shift."""
     firsts, lasts = spike_times.spans(events.times, trials).T
     order = np.argsort(firsts)[: np.isfinite(firsts).sum()]
     if (firsts[order][1:] >= lasts[order][:-1]).mean() > 0.75 or len(order) < 2:
-        return events.times, np.column_stack([firsts - width * (1 - 2 * _SLACK), lasts + 2e-9])
+        return events.times, np.column_stack([firsts - width * (1 - 2 * SLACK), lasts + 2e-9]), None
     first, last = firsts[order[0]], lasts[order].max()
-    origin = 0.0 if 0 <= first < last / 10 else math.floor(first / width + _SLACK) * width
-    length = (math.floor((last - origin) / width + _SLACK) + 1) * width
+    origin = 0.0 if 0 <= first < last / 10 else math.floor(first / width + SLACK) * width
+    length = (math.floor((last - origin) / width + SLACK) + 1) * width
     starts = length * np.arange(len(firsts))
-    return events.times - origin + starts[trials], np.column_stack([starts, starts + length])
+    shifts = starts - origin
+    return events.times + shifts[trials], np.column_stack([starts, starts + length]), shifts

@@ -4,11 +4,11 @@ import numpy as np
 
 from gspviz.arrays import Array, Bits, Bools, Floats, Ints
 from gspviz.errors import InputError
+from gspviz.recordings.bits import unpack
 from gspviz.recordings.importing.binarizing import settle_missing
 from gspviz.recordings.importing.choices import Reading, counted
 from gspviz.recordings.importing.contents import Contents
 from gspviz.recordings.importing.matrix import Matrix, Window
-from gspviz.recordings.recording import unpack
 
 _SLACK = 1e-6  # seconds
 
@@ -61,11 +61,13 @@ def _unless_kept(samples: Bools, which: str, reading: Reading) -> Bools:
         return samples
     found = f"{counted(int((~samples).sum()), 'sample')} {which}"
     if reading.choose("missing", "drop-samples", f"there are {found}") == "silent":
-        reading.warn(f"Kept {found} (--missing).")
+        reading.warn(f"Kept {found} (`missing=`).")
         return np.ones_like(samples)
     if not samples.any():
-        raise InputError(f"There are only {found}. Check the time range, or set --missing silent.")
-    reading.warn(f"Left out {found} (--missing).")
+        raise InputError(
+            f'There are only {found}. Check the time range, or set `missing="silent"`.'
+        )
+    reading.warn(f"Left out {found} (`missing=`).")
     return samples
 
 

@@ -7,8 +7,8 @@ A silent start is left out. Silence further on may be real, so it goes only when
 import numpy as np
 
 from gspviz.arrays import Bits, Bools, Floats, Ints
+from gspviz.recordings.bits import unpack
 from gspviz.recordings.importing.choices import Reading, counted
-from gspviz.recordings.recording import unpack
 
 _SURPRISE = 20.0  # nats: steady firing gives such a silence once in 500 million tries
 _SHORTEST = 10  # samples
@@ -33,7 +33,7 @@ def without_silences(bits: Bits, kept: Bools, times: Floats | None, reading: Rea
         reading.choose("start", float(clock[samples[lead]]), "no neuron is active before this")
         reading.warn(
             f"Left out the first {_duration(lead, step)}, in which no neuron is active: at these "
-            f"rates it was probably not recorded. To keep it, set --start to {clock[0]:.10g}."
+            f"rates it was probably not recorded. To keep it, set `start={clock[0]:.10g}`."
         )
     gaps = np.flatnonzero(lengths > chance)
     if not gaps.size and "gaps" not in reading.options:
@@ -48,13 +48,13 @@ def without_silences(bits: Bits, kept: Bools, times: Floats | None, reading: Rea
             reading.warn(
                 f"No neuron is active in {len(gaps):,} stretches, {total} in all, which look like "
                 "gaps between trials. If they were not recorded they inflate every correlation: "
-                "set --gaps to drop."
+                'set `gaps="drop"`.'
             )
         elif lengths[lengths > max(chance, usual)].sum() > len(samples) / 25:
             reading.warn(
                 f"No neuron is active for about {_duration(int(lengths.max()), step)}. If that is "
-                "a gap between recordings it will inflate every correlation: set --gaps to drop, "
-                "or use --start and --stop."
+                'a gap between recordings it will inflate every correlation: set `gaps="drop"`, '
+                "or use `start=` and `stop=`."
             )
     return kept
 
