@@ -39,7 +39,7 @@ def grid(panel: str, view: View, table: Table) -> html.Div:
                 id={"part": "grid", "panel": panel},
                 columnDefs=columns,
                 rowModelType="infinite",
-                rowClassRules={"lit": "isLit(params.data)"},
+                rowClassRules={"lit": "params.data && params.data.lit"},
                 defaultColDef={"flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True},
                 dashGridOptions={"cacheBlockSize": _BLOCK, "rowHeight": 28, "maxBlocksInCache": 20},
                 style={"height": "100%"},
@@ -69,11 +69,22 @@ def register_grids(
             table = tables[part["panel"]](View(workspace, source["path"], source["params"]))
         except (Waiting, Nothing, InputError):
             return {"rowData": [], "rowCount": 0}
-        return rows_in_sight(table, request, source.get("selection") or [])
+        return rows_in_sight(
+            table, request, source.get("selection") or [], source.get("raised") or []
+        )
 
 
-def rows_in_sight(table: Table, request: Mapping[str, Any], selection: list[list[int]]) -> Any:
-    """Answer the grid's request for a block of rows. Those that `selection` lights come first."""
+def rows_in_sight(
+    table: Table,
+    request: Mapping[str, Any],
+    selection: list[list[int]],
+    raised: list[list[int]] | None = None,
+) -> Any:
+    """Answer the grid's request for a block of rows, and say which of them `selection` lights.
+
+    Those come first, unless another selection is `raised`: a click must not move the row clicked.
+    """
+    raised = selection if raised is None else raised
     columns = {f"c{n}": np.asarray(values) for n, values in enumerate(table.columns.values())}
     rows = np.arange(len(table))
     for field, rule in (request.get("filterModel") or {}).items():
@@ -82,19 +93,21 @@ def rows_in_sight(table: Table, request: Mapping[str, Any], selection: list[list
         values = columns[rule["colId"]][rows]
         rank = values if values.dtype.kind == "f" else np.unique(values, return_inverse=True)[1]
         rows = rows[np.argsort(-rank if rule["sort"] == "desc" else rank, kind="stable")]
-    if selection and table.items is not None:
-        rows = rows[np.argsort(~lit_by(table.items[rows], np.array(selection)), kind="stable")]
+    if raised and table.items is not None:
+        rows = rows[np.argsort(~lit_by(table.items[rows], np.array(raised)), kind="stable")]
 
     block = rows[request["startRow"] : min(request["endRow"], request["startRow"] + 10 * _BLOCK)]
     cells = {field: _shown(values[block]) for field, values in columns.items()}
     if table.items is not None:
         cells["item"] = table.items[block].tolist()
+    if selection and table.items is not None:
+        cells["lit"] = lit_by(table.items[block], np.array(selection)).tolist()
     records = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
     return {"rowData": records, "rowCount": len(rows)}
 
 
 def lit_by(items: Ints, selection: Ints) -> Bools:
-    """Which items hold, or are part of, a selected one, as in ``assets/core/selection.js``."""
+    """Which items hold, or are part of, a selected one."""
     size = min(items.shape[1], selection.shape[1])
 
     def parts(rows: Ints) -> Ints:

@@ -4,25 +4,23 @@
 (() => {
   const idOf = (part, card) => ({ part, panel: card.dataset.panel });
   const apis = new Map(); // by card
-  let lights = {};
+  const raised = new WeakMap(); // by grid: the selection whose rows it has first
   let selected = "";
 
   window.dashAgGridFunctions = {
     ...window.dashAgGridFunctions,
     figures: (value) => (value == null ? "" : String(Number(value.toPrecision(4)))),
-    isLit(row) {
-      if (!row?.item) return false;
-      return (lights[row.item.length] ??= gspviz.selection.lights(row.item.length))(row.item);
-    },
   };
 
-  /** Fetch the rows again, the lit ones first. */
-  function raiseSelection(card, api) {
+  /** Fetch the rows again, for the server to say which are lit. It puts those first, if `raise`. */
+  function showSelection(card, api, raise) {
     const params = Object.fromEntries(gspviz.queryOf(card));
-    const data = { path: params.page, params, selection: gspviz.selection.items() };
+    const selection = gspviz.selection.items();
+    if (raise) raised.set(api, selection);
+    const data = { path: params.page, params, selection, raised: raised.get(api) };
     dash_clientside.set_props(idOf("rows", card), { data });
-    api.ensureIndexVisible(0);
-    api.purgeInfiniteCache();
+    if (raise) api.ensureIndexVisible(0);
+    api[raise ? "purgeInfiniteCache" : "refreshInfiniteCache"]();
   }
 
   gspviz.whenMounted("[data-panel] .ag-root-wrapper", async (root) => {
@@ -39,19 +37,16 @@
     api.addEventListener("rowClicked", choose);
     api.addEventListener("cellKeyDown", (press) => press.event.key === "Enter" && choose(press));
     apis.set(card, api);
-    if (gspviz.selection.items().length) raiseSelection(card, api);
+    if (gspviz.selection.items().length) showSelection(card, api, true);
   });
 
   gspviz.on("marks", () => {
     if (selected === gspviz.marks.get("sel")) return;
     selected = gspviz.marks.get("sel");
-    lights = {};
     for (const [card, api] of apis) {
       if (api.isDestroyed()) apis.delete(card);
       // Rows stay where they are in the table that was clicked.
-      else if (gspviz.selection.source === card.dataset.panel)
-        api.forEachNode((row) => row.data && row.updateData(row.data));
-      else raiseSelection(card, api);
+      else showSelection(card, api, gspviz.selection.source !== card.dataset.panel);
     }
   });
   selected = gspviz.marks.get("sel");
