@@ -10,6 +10,7 @@ from dash import html, set_props
 from gspviz.components.serving.base_url import href
 from gspviz.components.view import View
 from gspviz.networks import SEARCHED, labels
+from gspviz.recordings.importing.options import in_page_words
 
 
 def icon(name: str) -> html.Span:
@@ -116,6 +117,7 @@ def choice_card(title: str, text: str, action: Any) -> html.Div:
 
 def notice(content: Any, tone: str = "info") -> html.Div:
     """A sentence set apart. `tone` is "info", "good", "warning" or "failed"."""
+    content = in_page_words(content) if isinstance(content, str) else content
     return html.Div(content, className=f"notice {tone}", role="alert" if tone == "failed" else None)
 
 

@@ -17,13 +17,15 @@ from gspviz.compute.workspace import Workspace
 from gspviz.engine.counts import PSEUDOCOUNTS
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
-from gspviz.fitting import fit
+from gspviz.fitting import SPACED, fit
 from gspviz.networks import NETWORKS
 
 Result = TypeVar("Result")
 
 # These follow the user from page to page.
-CARRIED = ("rec", "network", "pseudocount")
+CARRIED = ("rec", "network", "pseudocount", "apart")
+CONTEXT_NETWORK = "context"  # what ``network`` holds for the network found given the contexts
+_OF_ONE_RECORDING = ("apart", "context")
 
 
 @dataclass
@@ -76,14 +78,18 @@ class View:
         return value
 
     def url(self, path: str | None = None, **changes: object) -> str:
-        """This view's URL with `changes`; None removes. Another `path` keeps only `CARRIED`."""
-        kept = {
-            name: value
-            for name, value in self.params.items()
-            if path in (None, self.path) or name in CARRIED
-        }
+        """This view's URL with `changes`; None removes. Another `path` keeps only `carried`."""
+        kept = self.params if path in (None, self.path) else self.carried
+        if changes.get("rec", self.text("rec")) != self.text("rec"):
+            kept = {name: value for name, value in kept.items() if name not in _OF_ONE_RECORDING}
         query = urlencode({k: v for k, v in {**kept, **changes}.items() if v not in (None, "")})
         return (path or self.path) + (f"?{query}" if query else "")
+
+    @property
+    def carried(self) -> dict[str, str]:
+        """The parameters that say which recording and network are in view."""
+        names = (*CARRIED, "context") if self.with_contexts else CARRIED
+        return {name: value for name, value in self.params.items() if name in names}
 
     @cached_property
     def entry(self) -> Entry:
@@ -101,7 +107,19 @@ class View:
 
     @property
     def network(self) -> str:
+        """The kind of the paper's model. Beside the context network, that is "greedy"."""
         return self.choice("network", NETWORKS)
+
+    @property
+    def with_contexts(self) -> bool:
+        """Whether the context network is the one to draw, explore and export."""
+        return self.text("network") == CONTEXT_NETWORK
+
+    @property
+    def min_distance(self) -> float:
+        """The search in view joins no closer neurons. It is 0 for one that cannot obey."""
+        applies = self.network in SPACED and self.text("apart") and self.entry.dimensions
+        return self.number("apart", 0, 0, 10**9) if applies else 0.0
 
     @property
     def network_and_baseline(self) -> tuple[str, str]:
@@ -113,11 +131,13 @@ class View:
 
     @property
     def model(self) -> Call[Model]:
-        """The fit that the user has chosen to look at."""
+        """The paper's model, with the settings in view."""
         return self.fit(self.network)
 
     def fit(self, network: Any, recording: Any = None, **options: Any) -> Call[Model]:
         """A fit with this view's pseudo-count, of `recording` or else of the one in view."""
+        if recording is None and isinstance(network, str) and network in SPACED:
+            options.setdefault("min_distance", self.min_distance)
         source = self.recording if recording is None else recording
         return call(fit, source, network, pseudocount=self.pseudocount, **options)
 

@@ -12,6 +12,8 @@ from gspviz.components.page import Page, all_pages
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
 from gspviz.components.panels.attributes import known_attributes
+from gspviz.components.panels.export_menu import FORMATS
+from gspviz.components.panels.network_in_view import context_model, contexts
 from gspviz.components.report import report
 from gspviz.components.serving.downloads import attachment
 from gspviz.components.view import View
@@ -19,13 +21,6 @@ from gspviz.compute.workspace import Workspace
 from gspviz.export.description import CITATION, AnyModel
 from gspviz.export.methods import fit_methods
 from gspviz.export.model_files import model_bytes
-
-_FORMATS = {
-    "npz": ("NumPy", "Every array of the model. gspviz opens it again, here or with load_model."),
-    "mat": ("MATLAB", "The same arrays, counting from 1, and J as a sparse matrix."),
-    "graphml": ("GraphML", "The network, for Gephi, Cytoscape or NetworkX."),
-    "zip": ("CSV tables", "Neurons, edges and triangles, for a spreadsheet or R."),
-}
 
 
 def _download(view: View, label: str, name: str, classes: str = "button") -> html.A:
@@ -38,16 +33,16 @@ def _methods(view: View) -> str:
     return fit_methods(view.need(view.model), checks.known_shared_input(view))
 
 
-def _models(view: View) -> dict[str, str]:
-    with_contexts = {k: f"With contexts: {v.lower()}" for k, v in checks.contexts(view).items()}
-    return {"none": "The paper’s", **with_contexts}
+def _has_contexts(view: View) -> bool:
+    """The context network is chosen in the Network menu, or by naming its ``context`` alone."""
+    return view.with_contexts or view.text("context") in contexts(view)
 
 
 def _chosen_model(view: View) -> AnyModel:
-    attributes = known_attributes(view)
-    if view.choice("context", _models(view)) == "none":
-        return replace(view.need(view.model), attributes=attributes)
-    return replace(view.need(checks.context_model(view)), attributes=attributes)
+    model: AnyModel = (
+        view.need(context_model(view)) if _has_contexts(view) else view.need(view.model)
+    )
+    return replace(model, attributes=known_attributes(view))
 
 
 def _report_sections(view: View) -> list[tuple[str, View, Any]]:
@@ -72,6 +67,8 @@ METHODS = Panel(
 
 
 def _layout(view: View) -> list[Any]:
+    with_contexts = {key: f"With contexts: {v.lower()}" for key, v in contexts(view).items()}
+    models = {"none": "The paper’s", **with_contexts}
     return [
         controls.choice_card(
             "Report",
@@ -81,7 +78,7 @@ def _layout(view: View) -> list[Any]:
             _download(view, "Download the report", "fit-report.html", "button primary"),
         ),
         controls.toolbar(
-            controls.select(view, "context", "Model", _models(view)),
+            None if view.with_contexts else controls.select(view, "context", "Model", models),
             controls.checkbox(view, "spins", "Also give h and J for states ±1"),
         ),
         html.Div(
@@ -89,7 +86,7 @@ def _layout(view: View) -> list[Any]:
                 controls.choice_card(
                     title, text, _download(view, f"model.{suffix}", f"model.{suffix}")
                 )
-                for suffix, (title, text) in _FORMATS.items()
+                for suffix, (title, text) in FORMATS.items()
             ],
             className="choices four",
         ),
@@ -120,7 +117,6 @@ PAGE = Page(
     question="Take the model and its figures with you.",
     layout=_layout,
     panels=(METHODS,),
-    order=80,
     one_recording=True,
     register=_register,
 )
