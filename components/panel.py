@@ -16,6 +16,7 @@ from gspviz.components.view import Nothing, View, Waiting
 from gspviz.compute.jobs.queue import Status
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
+from gspviz.recordings.importing.options import in_page_words
 
 logger = logging.getLogger(__name__)
 
@@ -56,30 +57,22 @@ class Panel:
         }
         return html.Section(
             [
-                html.Header([html.H2(title, title=title), help_link(self.id), self._tools()])
+                html.Header([html.H2(title, title=title), help_link(self.id), *self._tools()])
                 if title
                 else None,
                 html.Div(
                     [
-                        html.Div(className="plot-controls"),
+                        html.Div(html.Div(), id=f"plot-{self.id}", className="plot")
+                        if self.kind == "plot"
+                        else None,
+                        html.Div(meanwhile, id=_part("content", self.id), className="content"),
                         html.Div(
-                            [
-                                html.Div(html.Div(), id=f"plot-{self.id}", className="plot")
-                                if self.kind == "plot"
-                                else None,
-                                html.Div(
-                                    meanwhile, id=_part("content", self.id), className="content"
-                                ),
-                                html.Div(
-                                    _working(Status("queued", "Loading")),
-                                    id=_part("state", self.id),
-                                    className="state",
-                                ),
-                            ],
-                            className="panel-body",
+                            _working(Status("queued", "Loading")),
+                            id=_part("state", self.id),
+                            className="state",
                         ),
                     ],
-                    className="panel-main",
+                    className="panel-body",
                 ),
                 html.P(self.caption, className="caption") if self.caption else None,
                 dcc.Store(id=_part("request", self.id), data=request),
@@ -89,12 +82,12 @@ class Panel:
             **data,
         )
 
-    def _tools(self) -> html.Div:
+    def _tools(self) -> list[html.Div]:
         exports = {"plot": ("SVG", "PNG", "CSV"), "table": ("CSV",), "text": ()}[self.kind]
         tools = [_button(kind, kind.lower(), f"Download as {kind}") for kind in exports]
         if exports:
             tools.append(_button(icon("expand"), "full", "Fill the screen (Esc to leave)"))
-        return html.Div(tools, className="tools")
+        return [html.Div(className="plot-controls"), html.Div(tools, className="tools")]
 
 
 def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]) -> None:
@@ -192,7 +185,10 @@ def _stopped(waiting: Waiting) -> html.Div:
 
 def _message(text: str, classes: str = "", button: str = "") -> html.Div:
     return html.Div(
-        [html.P(text), _button(button, "start", classes="button primary") if button else None],
+        [
+            html.P(in_page_words(text)),
+            _button(button, "start", classes="button primary") if button else None,
+        ],
         className=f"message {classes}",
         role="alert" if classes else None,
     )

@@ -26,4 +26,15 @@
     };
     place.replaceChildren(input);
   });
+
+  // A menu is a <details>. It closes on a press outside it, or on Esc.
+  const openMenus = () => [...document.querySelectorAll("details.menu[open]")];
+  document.addEventListener("pointerdown", ({ target }) => {
+    for (const menu of openMenus()) menu.open = menu.contains(target);
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || !openMenus().length) return;
+    event.stopImmediatePropagation(); // it would also leave full screen, or clear the selection
+    for (const menu of openMenus()) menu.querySelector("summary").click();
+  });
 })();

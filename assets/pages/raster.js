@@ -47,10 +47,10 @@
 
   function wanted() {
     const { origin, step } = gspviz.raster.clock();
-    const { xaxis, yaxis } = plot()._fullLayout;
+    const [x, y] = gspviz.plotlyInternals.axesOf(plot(), {});
     const request = {
       selected: [...new Set(gspviz.selection.items().flat())],
-      screen: [yaxis._length, xaxis._length].map((pixels) => Math.round(pixels / CELL)),
+      screen: [y.length, x.length].map((pixels) => Math.round(pixels / CELL)),
     };
     const zoom = gspviz.marks.get(ZOOM).split("_").map(Number);
     if (zoom.length !== 4 || !zoom.every((end) => Math.abs(end) < 1e12)) return request;

@@ -28,25 +28,27 @@
     gspviz.marks.set({ stretch: `${start}_${stop}` });
   }
 
+  const axis = (id) => gspviz.plotlyInternals.axis(raster.plot(), id);
   const timeOf = (sample) => raster.clock().origin + raster.clock().step * sample;
   const sampleAt = (time) => Math.round((time - raster.clock().origin) / raster.clock().step);
 
   /** Lay the band over the stretch, and the picker over the population rate. */
   function overlay() {
-    const { xaxis, yaxis, yaxis2 } = raster.plot()._fullLayout;
+    const [time, neurons, rate] = ["x", "y", "y2"].map(axis);
     const box = raster.card().querySelector(".plot");
     if (band.parentNode !== box) box.append(band, picker);
     const place = ({ style }, left, right, bottom) =>
       Object.assign(style, {
-        left: `${xaxis._offset + left}px`,
+        left: `${left}px`,
         width: `${Math.max(right - left, 2)}px`,
-        top: `${yaxis2._offset}px`,
-        height: `${bottom._offset + bottom._length - yaxis2._offset}px`,
+        top: `${rate.start}px`,
+        height: `${bottom.start + bottom.length - rate.start}px`,
       });
-    place(picker, 0, xaxis._length, yaxis2);
-    const [left, right] = (stretch() ?? []).map((sample) => xaxis.l2p(timeOf(sample)));
-    band.hidden = !(right > 0 && left < xaxis._length);
-    place(band, Math.max(left, 0), Math.min(right, xaxis._length), yaxis);
+    const end = time.start + time.length;
+    place(picker, time.start, end, rate);
+    const [left, right] = (stretch() ?? []).map((sample) => time.toPixel(timeOf(sample)));
+    band.hidden = !(right > time.start && left < end);
+    place(band, Math.max(left, time.start), Math.min(right, end), neurons);
   }
 
   function showEnds() {
@@ -132,7 +134,7 @@
 
   picker.onpointerdown = (down) => {
     const under = ({ clientX }) =>
-      sampleAt(raster.plot()._fullLayout.xaxis.p2l(clientX - picker.getBoundingClientRect().left));
+      sampleAt(axis("x").fromPixel(clientX - raster.plot().getBoundingClientRect().left));
     const anchor = under(down);
     picker.setPointerCapture(down.pointerId);
     picker.onpointermove = (move) => pick(anchor, under(move));

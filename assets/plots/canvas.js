@@ -9,57 +9,48 @@
   const UNKNOWN = "#949ca8";
   const layers = new WeakMap(); // by plot: its two canvases, its traces and its spotlight
 
+  const isDrawn = (div) => Boolean(div.data);
   const isPainted = ({ type, mode, showlegend, error_x, error_y }) =>
     type === "scattergl" &&
     !(error_x || error_y) &&
     (mode === "markers" || (mode === "lines" && showlegend === false));
 
   /** What Plotly gets: the same data, of which it draws next to nothing. */
-  function standIn(trace, layout, isAwake) {
+  function placeholder(trace, layout, isPointedAt) {
     if (trace.type !== "scattergl") return trace;
     if (!isPainted(trace) || trace.x[0] === null) return { ...trace, type: "scatter" };
     const { marker, mode, showlegend, hoverinfo } = trace;
     const isFramed = showlegend === false && layout.xaxis?.range && layout.yaxis?.range;
     const isStyled = marker?.size && (typeof marker.color === "string" || "cmin" in marker);
     const canWait = isFramed && isStyled && !marker.colorbar;
-    if (mode === "lines" || (canWait && (!isAwake || hoverinfo === "skip")))
+    if (mode === "lines" || (canWait && (!isPointedAt || hoverinfo === "skip")))
       return { ...trace, type: "scatter", visible: false };
-    return { ...trace, type: "scatter", marker: { ...marker, maxdisplayed: 1 } };
+    const unseen = showlegend === false && { opacity: 0 };
+    return { ...trace, ...unseen, type: "scatter", marker: { ...marker, maxdisplayed: 1 } };
   }
 
   /** An empty trace on the same axes. Plotly does not set up axes that only hidden traces use. */
   const ANCHOR = { x: [null], y: [null], showlegend: false, meta: { isAnchor: true } };
   const anchor = ({ xaxis, yaxis }) => ({ ...ANCHOR, xaxis, yaxis });
 
-  /** Whether the user has left a trace switched on in the legend. */
+  /** Whether a trace is switched on, given what the user has done in the legend. */
   function isShown(div, at) {
-    const { visible } = div._fullData[at];
-    const trace = layers.get(div).traces[at];
-    if (visible !== false || trace.visible === false) return visible === true;
-    return !div._fullData.some(
-      (key) => key.visible === "legendonly" && key.legendgroup === trace.legendgroup,
-    );
-  }
-
-  /** A function from a value to its pixel. It reads the range, which follows a drag as it goes. */
-  function scale(axis) {
-    const [low, high] = axis.range;
-    const isY = axis._id[0] === "y";
-    const slope = ((isY ? -1 : 1) * axis._length) / (high - low);
-    const start = axis._offset + (isY ? axis._length : 0);
-    if (axis.type === "linear") return (value) => start + slope * ((value ?? NaN) - low);
-    return (value) => start + slope * (axis.d2l(value) - low);
+    const { visible, legendgroup } = layers.get(div).traces[at];
+    if (visible === false) return false;
+    const isOwnSwitch = div.data[at].visible !== false;
+    const inGroup = div.data.filter((key) => legendgroup && key.legendgroup === legendgroup);
+    return (isOwnSwitch ? [div.data[at]] : inGroup).every((key) => key.visible !== "legendonly");
   }
 
   /** Call `paint` with a trace's scales, clipped to its subplot. */
-  function within(context, div, { xaxis = "x", yaxis = "y" }, paint) {
-    const [x, y] = [xaxis, yaxis].map((id) => div._fullLayout[`${id[0]}axis${id.slice(1)}`]);
-    if (!x?._length || !y?._length) return;
+  function within(context, div, trace, paint) {
+    const [x, y] = gspviz.plotlyInternals.axesOf(div, trace);
+    if (!x || !y) return;
     context.save();
     context.beginPath();
-    context.rect(x._offset, y._offset, x._length, y._length);
+    context.rect(x.start, y.start, x.length, y.length);
     context.clip();
-    paint(scale(x), scale(y));
+    paint(x.toPixel, y.toPixel);
     context.restore();
   }
 
@@ -70,6 +61,7 @@
       lineWidth: line.width,
       globalAlpha: opacity,
     });
+    context.setLineDash(line.dash === "dot" ? [1.5, 3] : []);
     for (let at = 1; at < x.length; at++) {
       if (Number.isNaN(x[at - 1] + x[at])) continue;
       context.beginPath();
@@ -135,11 +127,11 @@
 
   /** A cleared canvas of the plot's size, between its SVG traces and its labels. */
   function cleared(div, canvas) {
-    const { width, height } = div._fullLayout;
+    const { clientWidth: width, clientHeight: height } = div;
     const ratio = Math.max(devicePixelRatio, 1);
     Object.assign(canvas, { width: width * ratio, height: height * ratio });
     Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
-    if (!canvas.isConnected) div.querySelector(".gl-container").append(canvas);
+    if (!canvas.isConnected) gspviz.plotlyInternals.canvasLayer(div).append(canvas);
     const context = canvas.getContext("2d", { willReadFrequently: true }); // so, not on a GPU
     context.scale(ratio, ratio);
     return context;
@@ -169,7 +161,7 @@
           else
             paintMarkers(
               context,
-              { ...trace, marker: div._fullData[at].marker ?? trace.marker },
+              { ...trace, marker: gspviz.plotlyInternals.marker(div, at) ?? trace.marker },
               ...to,
             );
         });
@@ -180,47 +172,51 @@
 
   gspviz.canvas = {
     isShown,
+    shownTraces: (div) =>
+      isDrawn(div) && !layers.get(div).isReacting
+        ? layers.get(div).traces.filter((_, at) => isShown(div, at))
+        : [],
 
     /** `Plotly.react`, with the large traces painted here. */
     async react(div, traces, layout, configuration) {
-      const isNew = !div._fullLayout;
+      const isNew = !isDrawn(div);
       const canvas = () => gspviz.element("canvas", { className: "painted" });
       if (isNew) layers.set(div, { main: canvas(), above: canvas() });
       const state = Object.assign(layers.get(div), { traces, isReacting: true });
-      const standIns = (frame) => [
-        ...state.traces.map((trace) => standIn(trace, frame, state.isAwake)),
+      const placeholders = (frame) => [
+        ...state.traces.map((trace) => placeholder(trace, frame, state.isPointedAt)),
         ...state.traces.filter((trace) => trace.type === "scattergl" && trace.marker).map(anchor),
       ];
       try {
-        await Plotly.react(div, standIns(layout), layout, configuration);
+        await Plotly.react(div, placeholders(layout), layout, configuration);
       } finally {
         state.isReacting = false;
       }
-      if (!div._fullLayout) return; // it was removed meanwhile
+      if (!isDrawn(div)) return; // it was removed meanwhile
       paint(div);
       if (!isNew) return;
       const soon = () => {
         if (state.isReacting) return;
         state.frame ||= requestAnimationFrame(() => {
           state.frame = 0;
-          if (div._fullLayout && !state.isReacting) paint(div);
+          if (isDrawn(div) && !state.isReacting) paint(div);
         });
       };
-      const wake = () => {
-        state.isAwake = true;
-        if (!div._fullLayout || layers.get(div) !== state) return;
-        const [before, after] = [div.data, standIns(div.layout)];
+      const handOverPoints = () => {
+        state.isPointedAt = true;
+        if (!isDrawn(div) || layers.get(div) !== state) return;
+        const [before, after] = [div.data, placeholders(div.layout)];
         const waited = (trace, at) => trace.visible !== false && before[at].visible === false;
         if (after.some(waited)) Plotly.react(div, after, div.layout);
       };
-      div.addEventListener("pointermove", wake, { once: true, capture: true });
+      div.addEventListener("pointermove", handOverPoints, { once: true, capture: true });
       div.on("plotly_afterplot", soon);
       div.on("plotly_relayouting", soon);
     },
 
     /** Light the points that `find` returns, above all else. This redraws nothing but them. */
     spotlight(div, find, color) {
-      if (!layers.has(div) || !div._fullLayout) return;
+      if (!layers.has(div) || !isDrawn(div)) return;
       Object.assign(layers.get(div), { spotlight: find, color });
       paintSpotlight(div);
     },

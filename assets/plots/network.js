@@ -1,10 +1,11 @@
-// Choose among a network figure's placements and colourings, and filter it, with no request.
-// How each looks is decided in components/figures/network/, which names the options read here.
+// Choose among a network's layers and filter them, with no request. Every trace is made in
+// components/figures/network/layers.py, which names what is read here. This adds only the selection.
 "use strict";
 
 (() => {
   const BEHIND_SELECTION = 0.55; // the share of their opacity that the other edges keep
-  const mark = (name) => gspviz.marks.get(name);
+  const MOST_UNDERLINED = 600; // edges; among more, a band beneath the selected ones would be hidden
+  const markOf = (network, name) => (network.is_closeup ? "" : gspviz.marks.get(name));
   const keyed = (options, key) => options.find((option) => option.key === key);
   const pick = (values, points) =>
     ArrayBuffer.isView(values)
@@ -13,185 +14,170 @@
 
   /** What the marks choose. A mark that this network does not offer leaves its default. */
   function chosen(network) {
-    const { places, colourings, shadings } = network;
-    const isOffered = keyed([...colourings, ...shadings], mark("colour"));
-    const colour = isOffered ? mark("colour") : network.colour;
-    const shading = keyed(shadings, colour);
-    return {
-      colour,
-      shading,
-      colouring: keyed(colourings, colour) ?? colourings[0],
-      place: keyed(places, mark("place")) ?? places[0],
-      only: shading?.names?.indexOf(mark("only")) ?? -1,
-    };
+    const [place, colour] = ["place", "colour"].map((name) => {
+      const options = network[`${name}s`];
+      return keyed(options, markOf(network, name)) ?? keyed(options, network[name]);
+    });
+    return { place, colour, only: colour.names?.indexOf(markOf(network, "only")) ?? -1 };
   }
 
   /** The neurons that pass the filters, by their place in `network.rows`. */
   function neuronsShown(network) {
-    const { shading, only } = chosen(network);
-    const grown = (network.step && Number(mark("grown"))) || Infinity;
+    const { colour, only } = chosen(network);
+    const grown = (network.step && Number(markOf(network, "grown"))) || Infinity;
     return [...network.rows.keys()].filter(
-      (at) => !(network.step?.[at] >= grown) && (only < 0 || shading.groups[at] === only),
+      (at) => !(network.step?.[at] >= grown) && (only < 0 || colour.groups[at] === only),
     );
+  }
+
+  /** A test of whether an edge passes the filters in this facet. */
+  function edgeFilter(network, facet, isShown) {
+    const { first, second, stability, support } = network;
+    const [strength, stable, supported] = ["strength", "stable", "support"].map((name) =>
+      Number(markOf(network, name)),
+    );
+    return (edge) =>
+      isShown[first[edge]] &&
+      isShown[second[edge]] &&
+      !(facet.J[edge] < strength || stability?.[edge] < stable - 1e-6) &&
+      !(support?.[edge] < supported);
   }
 
   /** A trace's coordinates, from a function of the neurons' own along one axis. */
   const located = (place, along) =>
     Object.fromEntries(Object.entries(place.at).map(([axis, values]) => [axis, along(values)]));
 
-  function lines({ first, second }, place, edges) {
-    const ends = (values) => {
-      const along = new Float32Array(3 * edges.length).fill(NaN);
-      edges.forEach((edge, at) => {
-        along[3 * at] = values[first[edge]];
-        along[3 * at + 1] = values[second[edge]];
-      });
-      return along;
-    };
-    return { ...located(place, ends), mode: "lines", hoverinfo: "skip", showlegend: false };
-  }
+  const onNeurons = (place, neurons) => located(place, (values) => pick(values, neurons));
 
-  /** A facet's strokes, and which edges they hold. `counts` gains the number in each group. */
-  function edgeTraces(network, facet, passes, counts) {
-    const { place, colouring, shading } = chosen(network);
-    const strokes = facet.strokes[colouring.key][place.key];
-    const kept = strokes.map(({ edges }) => Array.from(edges).filter(passes));
-    const shown = kept.flat();
-    // Long edges were faded for the whole crowd. They come back as the filters thin it.
-    const relief = strokes.reduce((sum, { edges }) => sum + edges.length, 0) / shown.length;
-    const isSelecting = gspviz.selection.items().length > 0;
-    const dimmed = shading ? network.behind.opacity : isSelecting ? BEHIND_SELECTION : 1;
-    const traces = strokes.map(({ group, width, opacity, full }, at) => {
-      counts[group] += kept[at].length;
-      const color = shading ? network.behind.colour : colouring.colours[group];
-      return {
-        ...lines(network, place, kept[at]),
-        name: colouring.names[group],
-        legendgroup: `${colouring.key}${group}`,
-        line: { color, width: place.at.z ? 2 * width : width },
-        opacity: Math.max(Math.min(opacity, 0.02), dimmed * Math.min(full, opacity * relief)),
-      };
+  const onEdges = ({ first, second }, place, edges, along) =>
+    located(place, (values) => {
+      const points = new Float32Array(along.length * edges.length);
+      let at = 0;
+      for (const edge of edges) {
+        const [from, to] = [values[first[edge]], values[second[edge]]];
+        for (const share of along) points[at++] = from + (share ?? NaN) * (to - from);
+      }
+      return points;
     });
-    return { traces: traces.filter((trace) => trace.x.length), shown };
+
+  /** A trace with only these of its points. */
+  function thinned(trace, points) {
+    const kept = { ...trace, marker: { ...trace.marker } };
+    for (const name of ["customdata", "text", "hovertext", "textposition"]) {
+      if (trace[name]) kept[name] = pick(trace[name], points);
+    }
+    if (ArrayBuffer.isView(kept.marker.color)) kept.marker.color = pick(kept.marker.color, points);
+    return kept;
   }
 
-  /** Some of the points of the server's trace of neurons or edges. */
-  const some = (trace, points, coordinates) => ({
-    ...trace,
-    ...coordinates,
-    customdata: pick(trace.customdata, points),
-    ...(trace.text && { text: pick(trace.text, points) }),
-  });
-
-  function neuronTrace(network, trace, points, isFirst) {
-    const { place, shading } = chosen(network);
-    const made = some(
-      trace,
-      points,
-      located(place, (values) => pick(values, points)),
-    );
-    made.marker = { ...network.plain };
-    if (shading) {
-      const { color, colorbar, ...scale } = shading.marker;
-      Object.assign(made.marker, network.shaded, scale, { color: pick(color, points) });
-      if (isFirst && colorbar) made.marker.colorbar = colorbar;
-    }
-    if (shading?.title) {
-      const { labels, groups, title } = shading;
-      made.hovertext = labels && points.map((point) => labels[groups[point]]);
-      const line = `<br>${title}: ${labels ? "%{hovertext}" : "%{marker.color:.4g}"}<extra>`;
-      made.hovertemplate = made.hovertemplate.replace("<extra>", () => line);
-    }
-    if (place.at.z) made.marker.size = 0.6 * made.marker.size + 0.5;
-    return made;
+  /** The layers on edges, filtered. Each trace lists the `edges` that it keeps. */
+  function edgeTraces(network, layers, passes) {
+    const { place } = chosen(network);
+    const kept = layers.map(({ edges }) => Array.from(edges).filter(passes));
+    const count = (lists) => lists.reduce((sum, list) => sum + list.length, 0);
+    // Long edges were faded for the whole crowd. They come back as the filters thin it.
+    const relief = count(layers.map(({ edges }) => edges)) / count(kept);
+    const isBehind = !network.is_closeup && gspviz.selection.items().length;
+    const traces = layers.map(({ trace, along, unfaded }, at) => {
+      const made = { ...trace, ...onEdges(network, place, kept[at], along), edges: kept[at] };
+      const opacity = (isBehind ? BEHIND_SELECTION : 1) * Math.min(unfaded, trace.opacity * relief);
+      return unfaded ? { ...made, opacity: Math.max(opacity, 0.02) } : made;
+    });
+    return traces.filter(({ edges }) => edges.length);
   }
 
-  function selectionTraces(network, shown, ink) {
+  /** The selected edges and their ends, as what goes beneath the lines and what goes above. */
+  function selectionTraces(network, lines, ink) {
     const { rows, first, second } = network;
+    const size = gspviz.selection.items()[0]?.length;
+    if (!size || (network.is_closeup && size === 1)) return [[], []];
     const { place } = chosen(network);
     const isLit = gspviz.selection.lights(2);
-    const lit = shown.filter((edge) => isLit([rows[first[edge]], rows[second[edge]]]));
+    const isOn = (edge) => isLit([rows[first[edge]], rows[second[edge]]]);
+    const lit = lines.flatMap(({ edges }) => edges.filter(isOn));
     const ends = [...new Set(lit.flatMap((edge) => [first[edge], second[edge]]))];
-    const isFew = lit.length < 200;
-    return [
-      {
-        ...lines(network, place, lit),
-        name: "Selected edges",
-        line: { color: ink, width: isFew ? 1.8 : 0.7 },
-      },
-      {
-        ...located(place, (values) => pick(values, ends)),
-        mode: "markers",
-        name: "Neighbours",
-        hoverinfo: "skip",
-        showlegend: false,
-        marker: { color: ink, size: isFew ? 5.5 : 2.5 },
-      },
-    ];
+    const [isFew, silent] = [lit.length < 200, { hoverinfo: "skip", showlegend: false }];
+    const edges = { ...onEdges(network, place, lit, [0, 1, null]), ...silent, mode: "lines" };
+    edges.name = "Selected edges";
+    const marker = { color: ink, size: isFew ? 5.5 : 2.5 };
+    const neurons = { ...onNeurons(place, ends), ...silent, mode: "markers", marker };
+    neurons.name = "Neighbours";
+    if (first.length > MOST_UNDERLINED || place.at.z)
+      return [[], [{ ...edges, line: { color: ink, width: isFew ? 1.8 : 0.7 } }, neurons]];
+    const line = { color: gspviz.selection.AMBER, width: 7 };
+    return [[{ ...edges, line, opacity: 0.4 }], [neurons]];
   }
 
-  /** Empty traces that stand in the legend, at full strength. */
-  function legend(network, counts) {
-    const { place, colouring, shading } = chosen(network);
-    const empty = located(place, () => [null]);
-    if (shading) {
-      return (shading.legend ?? []).map(([name, color]) => ({
-        ...empty,
-        mode: "markers",
-        name,
-        marker: { color },
-      }));
+  function facetTraces(network, facet, layers, data, ink) {
+    const { place } = chosen(network);
+    const [neurons, edges] = [1, 2].map((size) => ({
+      ...data.find((trace) => trace.meta?.items === size),
+      type: "scattergl",
+    }));
+    const points = neuronsShown(network);
+    const isShown = new Uint8Array(network.rows.length);
+    for (const point of points) isShown[point] = 1;
+
+    const standing = (on) => layers.filter((layer) => layer[on]);
+    const traces = edgeTraces(network, standing("edges"), edgeFilter(network, facet, isShown));
+    const lines = traces.filter(({ mode }) => mode === "lines");
+    for (const { trace, neurons: its } of standing("neurons")) {
+      const kept = [...its.keys()].filter((at) => isShown[its[at]]);
+      traces.push({ ...thinned(trace, kept), ...onNeurons(place, pick(its, kept)) });
     }
-    const count = (group) => ` (${counts[group].toLocaleString("en")})`;
-    return [...counts.keys()]
-      .filter((group) => counts[group])
-      .map((group) => ({
-        ...empty,
-        mode: "lines",
-        name: colouring.names[group] + (network.facets.length > 1 ? "" : count(group)),
-        uid: `${colouring.key}${group}`,
-        legendgroup: `${colouring.key}${group}`,
-        line: { color: colouring.colours[group] },
-      }));
+    const [{ trace }] = standing("is_neurons");
+    traces.push({ ...thinned({ ...neurons, ...trace }, points), ...onNeurons(place, points) });
+    if (markOf(network, "pick") === "edges") {
+      Object.assign(traces.at(-1), { hoverinfo: "skip", hovertemplate: "", meta: {} });
+      const shown = lines.flatMap((line) => line.edges);
+      const middles = onEdges(network, place, shown, [0.5]);
+      traces.push({ ...thinned(edges, shown), ...middles, visible: true });
+    }
+    const [beneath, above] = selectionTraces(network, lines, ink);
+    return [...beneath, ...traces, ...above];
+  }
+
+  /** The legend's entries, with the numbers of edges that the filters have left. */
+  function legend(layers, place, traces) {
+    return layers.flatMap(({ trace, is_counted }) => {
+      const entry = { ...trace, ...located(place, () => [null]) };
+      if (trace.mode !== "lines") return entry;
+      const own = traces.filter(({ legendgroup }) => legendgroup === trace.legendgroup);
+      const count = own.reduce((sum, { edges }) => sum + edges.length, 0).toLocaleString("en");
+      if (is_counted) entry.name = entry.name.replace(/[\d,]+\)$/, `${count})`);
+      return own.length ? entry : [];
+    });
+  }
+
+  /** Plotly draws a scene's lines thinner, and its markers larger, than a flat plot's. */
+  function inDepth({ line, marker, ...trace }) {
+    if (line) trace.line = { ...line, width: 2 * line.width };
+    if (marker) trace.marker = { ...marker, size: 0.6 * (marker.size ?? 9) + 0.5 };
+    return { ...trace, type: "scatter3d" };
   }
 
   /** The traces to draw, given the server's. This also sets the placement in `layout`. */
   function restyle(network, data, layout, ink) {
-    const { first, second, stability } = network;
-    const { place, colouring, shading } = chosen(network);
-    const [neurons, edges] = [1, 2].map((size) => data.find((trace) => trace.meta?.items === size));
-    const points = neuronsShown(network);
-    const isShown = new Uint8Array(network.rows.length);
-    for (const point of points) isShown[point] = 1;
-    const [strength, stable] = [Number(mark("strength")), Number(mark("stable"))];
-
-    const counts = colouring.names.map(() => 0);
-    const all = network.facets.flatMap((facet, at) => {
-      const passes = (edge) =>
-        isShown[first[edge]] &&
-        isShown[second[edge]] &&
-        !(facet.J[edge] < strength) &&
-        !(stability?.[edge] < stable - 1e-6);
-      const { traces, shown } = edgeTraces(network, facet, passes, counts);
-      traces.push(neuronTrace(network, neurons, points, at === 0));
-      if (mark("pick") === "edges") {
-        Object.assign(traces.at(-1), { hoverinfo: "skip", hovertemplate: "", meta: {} });
-        const middles = (values) =>
-          Float32Array.from(shown, (edge) => (values[first[edge]] + values[second[edge]]) / 2);
-        traces.push({ ...some(edges, shown, located(place, middles)), visible: true });
-      }
-      if (gspviz.selection.items().length) traces.push(...selectionTraces(network, shown, ink));
-      return traces.map((trace) => Object.assign(trace, place.at.z ? {} : facet.axes));
+    const { place, colour } = chosen(network);
+    const layers = network.layers.filter(
+      ({ places, colours }) =>
+        (places?.includes(place.key) ?? true) && (colours?.includes(colour.key) ?? true),
+    );
+    const traces = network.facets.flatMap((facet, at) => {
+      const own = layers.filter(({ facets }) => facets?.includes(at));
+      const axes = place.at.z ? {} : facet.axes;
+      return facetTraces(network, facet, own, data, ink).map((trace) => ({ ...trace, ...axes }));
     });
+    const entries = layers.filter(({ facets }) => !facets);
+    traces.push(...legend(entries, place, traces));
 
     const { shapes = [], annotations = [], ...axes } = structuredClone(place.layout);
     for (const [name, axis] of Object.entries(axes)) layout[name] = { ...layout[name], ...axis };
     const others = (layout.annotations ?? []).filter(({ name }) => name !== "scale");
     Object.assign(layout, { shapes, annotations: [...others, ...annotations] });
     // An attribute's legend only names the colours; the Show menu does the filtering.
-    if (shading) layout.legend = { ...layout.legend, itemclick: false, itemdoubleclick: false };
-    const type = place.at.z ? "scatter3d" : "scattergl";
-    return [...all, ...legend(network, counts)].map((trace) => Object.assign(trace, { type }));
+    if (colour.names) Object.assign(layout.legend, { itemclick: false, itemdoubleclick: false });
+    return traces.map((trace) => (place.at.z ? inDepth(trace) : { type: "scattergl", ...trace }));
   }
 
   /** Where these rows of the recording are drawn, once for each facet. */
@@ -199,12 +185,12 @@
     const { place } = chosen(network);
     const wanted = new Set(rows);
     const points = neuronsShown(network).filter((at) => wanted.has(network.rows[at]));
-    const coordinates = located(place, (values) => pick(values, points));
+    const coordinates = onNeurons(place, points);
     return place.at.z ? [] : network.facets.map(({ axes }) => ({ ...coordinates, ...axes }));
   }
 
   gspviz.network = {
-    MARKS: ["place", "colour", "only", "pick", "strength", "stable", "grown"],
+    MARKS: ["place", "colour", "only", "pick", "strength", "stable", "support", "grown"],
     chosen,
     locate,
     neuronsShown,

@@ -1,4 +1,4 @@
-// The controls beside a network plot. Each sets a mark, so all networks on a page follow it.
+// The controls in a network plot's header. Each sets a mark, so all networks on a page follow it.
 "use strict";
 
 (() => {
@@ -22,18 +22,17 @@
     document.querySelectorAll(".plot-control").forEach((each) => each.sync()),
   );
 
-  function menu(label, name, options, alsoClear) {
+  /** A menu of `[value, label]`, of which `usual` needs no mark. */
+  function menu(label, name, options, usual, alsoClear) {
     const input = gspviz.select(options, "");
-    input.ariaLabel = label;
+    input.ariaLabel = input.title = label;
     input.onchange = () => {
-      const value = input.selectedIndex ? input.value : "";
+      const value = input.value === usual ? "" : input.value;
       gspviz.marks.set({ [name]: value, ...(alsoClear && { [alsoClear]: "" }) }, { step: true });
     };
     return field(label, [input], () => {
-      input.selectedIndex = Math.max(
-        0,
-        options.findIndex(([value]) => value === gspviz.marks.get(name)),
-      );
+      const mark = gspviz.marks.get(name);
+      input.value = options.some(([value]) => value === mark) ? mark : usual;
     });
   }
 
@@ -67,7 +66,7 @@
 
   /** Show only one group of the attribute that colours the neurons, or select that group. */
   function groupControls(card, network) {
-    const input = element("select", { ariaLabel: "Show" });
+    const input = element("select", { ariaLabel: "Show", title: "Show" });
     input.onchange = () => gspviz.marks.set({ only: input.value }, { step: true });
     const select = element("button", { className: "button small", type: "button" }, "Select these");
     select.onclick = () => {
@@ -77,8 +76,8 @@
     const group = element("div", { className: "plot-control" });
     group.append(element("span", {}, "Show"), input, select);
     group.sync = () => {
-      const { shading, only } = gspviz.network.chosen(network);
-      const names = shading?.names ?? [];
+      const { colour, only } = gspviz.network.chosen(network);
+      const names = colour.names ?? [];
       input.replaceChildren(new Option("All", ""), ...names.map((name) => new Option(name, name)));
       input.selectedIndex = only + 1;
       group.hidden = !names.length;
@@ -101,28 +100,38 @@
     return element("span", { className: "together" }, grown, play);
   }
 
-  gspviz.network.addControls = (card, network, zoomMark) => {
-    const options = (all) => all.map(({ key, label }) => [key, label]);
-    const colours = options([...network.colourings, ...network.shadings]);
-    colours.sort(([a], [b]) => (b === network.colour) - (a === network.colour)); // the default first
+  /** The filters, in a menu whose button shows whether any is in force. */
+  function filters(network) {
     const fromZero = { min: 0, step: 0.05, rest: 0 };
     const percent = (value) => `${Math.round(100 * value)}%`;
+    const strength = { ...fromZero, max: network.strongest, show: (value) => value.toFixed(2) };
+    const supports = Object.entries(["All", "Above chance", "Beyond shared input"]);
+    const picks = Object.entries({ neurons: "Neurons", edges: "Edges" });
     const controls = [
-      network.places.length > 1 && menu("View", "place", options(network.places), zoomMark),
-      menu("Colour", "colour", colours, "only"),
-      groupControls(card, network),
-      menu("Select", "pick", [
-        ["neurons", "Neurons"],
-        ["edges", "Edges"],
-      ]),
-      slider("|J| ≥", "strength", {
-        ...fromZero,
-        max: network.strongest,
-        show: (value) => value.toFixed(2),
-      }),
+      network.support && menu("Edges", "support", supports, "0"),
+      slider("|J| ≥", "strength", strength),
       network.stability && slider("Stability ≥", "stable", { ...fromZero, max: 1, show: percent }),
       network.step && growthControls(network),
+      menu("Lasso selects", "pick", picks, "neurons"),
     ];
-    card.querySelector(".plot-controls").replaceChildren(...controls.filter(Boolean));
+    const button = element("summary", { className: "plot-control" }, "Filter");
+    const inForce = ["support", "strength", "stable", "grown"];
+    button.sync = () => button.classList.toggle("in-force", inForce.some(gspviz.marks.get));
+    button.sync();
+    const items = element("div", { className: "menu-items" }, ...controls.filter(Boolean));
+    return element("details", { className: "menu" }, button, items);
+  }
+
+  gspviz.network.addControls = (card, network, zoomMark) => {
+    if (network.is_closeup) return;
+    const options = (all) => all.map(({ key, label }) => [key, label]);
+    const { places, place, colours, colour } = network;
+    const controls = [
+      places.length > 1 && menu("View", "place", options(places), place, zoomMark),
+      menu("Colour", "colour", options(colours), colour, "only"),
+      groupControls(card, network),
+      filters(network),
+    ];
+    card.querySelector(".plot-controls")?.replaceChildren(...controls.filter(Boolean));
   };
 })();

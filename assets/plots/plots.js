@@ -81,7 +81,7 @@
 
   const resetZoom = (plot) => gspviz.marks.set({ [zoomMark(plot)]: "" });
 
-  function shine({ div, network }) {
+  function applySpotlight({ div, network }) {
     if (network)
       gspviz.canvas.spotlight(
         div,
@@ -106,10 +106,11 @@
       await new Promise(requestAnimationFrame);
       if (plots.get(plot.card) !== plot) return;
       const { data, layout } = compose(plot, theme);
+      plot.size ??= `${plot.div.clientWidth} ${plot.div.clientHeight}`;
       await gspviz.canvas.react(plot.div, data, layout, configuration(plot, layout));
       if (plots.get(plot.card) !== plot) return;
       if (!plot.drawn) listen(plot);
-      if (spotlit.rows.length) shine(plot);
+      if (spotlit.rows.length) applySpotlight(plot);
       plot.drawn = wanted;
       plot.card.dataset.drawn = "true";
       gspviz.emit("drawn");
@@ -148,11 +149,16 @@
         [zoomMark(plot)]: ends.map((end) => Number(Number(end).toPrecision(10))).join("_"),
       });
     });
-    let size = `${div._fullLayout.width} ${div._fullLayout.height}`;
+    if (plot.network) {
+      const edges = () => plot.data.find((trace) => trace.meta?.items === 2);
+      gspviz.network.pointAtEdges(div, edges, (edge) =>
+        gspviz.selection.set([edge], card.dataset.panel),
+      );
+    }
     plot.watcher = new ResizeObserver(() => {
       const now = `${div.clientWidth} ${div.clientHeight}`;
-      if (now !== size && div.clientWidth) Plotly.Plots.resize(div);
-      size = now;
+      if (now !== plot.size && div.clientWidth) Plotly.Plots.resize(div);
+      plot.size = now;
     });
     plot.watcher.observe(div);
   }
@@ -183,7 +189,7 @@
     /** Light these rows of the recording on every network, quickly enough for a movie. */
     spotlight(rows, colour = gspviz.selection.AMBER) {
       spotlit = { rows: rows ?? [], colour };
-      plots.forEach(shine);
+      plots.forEach(applySpotlight);
     },
 
     show(card, figure) {
@@ -193,6 +199,7 @@
       delete plot.layout.meta?.network;
       plot.version++;
       plots.set(card, plot);
+      card.classList.toggle("has-network", Boolean(plot.network));
       if (plot.network) gspviz.network.addControls(card, plot.network, zoomMark(plot));
       refresh(plot);
     },
@@ -204,7 +211,8 @@
       plots.delete(card);
       plot.watcher?.disconnect();
       Plotly.purge(plot.div);
-      card.querySelector(".plot-controls").replaceChildren();
+      plot.div.replaceChildren();
+      card.querySelector(".plot-controls")?.replaceChildren();
       delete card.dataset.drawn;
     },
   };

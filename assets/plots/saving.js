@@ -35,11 +35,11 @@
   async function image(card, format) {
     const div = card.querySelector(".js-plotly-plot");
     const figure = gspviz.plots.compose(card, "light");
-    const eye = div._fullLayout.scene?._scene.getCamera().eye;
+    const eye = div.layout.scene?.camera.eye;
     if (figure.layout.scene) gspviz.depth.flatten(figure, eye);
     figure.data.forEach((trace, at) => {
       if (trace.type === "scattergl") trace.type = "scatter"; // as vectors
-      if (trace.visible !== false && !gspviz.canvas.isShown(div, at)) trace.visible = "legendonly";
+      if (trace.visible !== false) trace.visible = gspviz.canvas.isShown(div, at) || "legendonly";
     });
     Object.assign(figure.layout, { paper_bgcolor: "#fff", plot_bgcolor: "#fff" });
     const size = { width: Math.max(div.clientWidth, 640), height: Math.max(div.clientHeight, 440) };

@@ -9,8 +9,7 @@ from gspviz.analysis.exploring.layout import lay_out
 from gspviz.arrays import Floats, Ints
 from gspviz.components.figures import style
 from gspviz.components.figures.labels import short_label
-from gspviz.components.figures.linking import linked
-from gspviz.components.figures.network import Facet, by_sign, outline
+from gspviz.components.figures.network import Drawing, Facet, by_sign, draw
 from gspviz.engine.model import Model
 
 
@@ -25,41 +24,20 @@ def neighbourhood(around: Neighbourhood, model: Model) -> go.Figure:
         J,
         [by_sign(J, saturated)],
     )
-    figure = outline(points, edges, facet, room=1.13 * np.vstack([points, -points]))
-    about = linked(
-        model.neurons[model.edges[around.edges]],
-        model.ids,
-        "J = %{customdata[2]:.3g} nats",
-        {"J (nats)": J, "Saturated": saturated},
+    drawing = Drawing(
+        rows=model.neurons[around.neurons],
+        edges=edges,
+        facets=[facet],
+        layout=points,
+        ids=model.ids,
+        measures={
+            "rate": ("P(active)", model.means[around.neurons]),
+            "field": ("h (nats)", model.h[around.neurons]),
+        },
+        edge_columns={"Saturated": saturated},
+        is_closeup=True,
     )
-    about["meta"] = {"columns": about["meta"]["columns"]}  # hover only: a click means a neuron
-    middles = points[edges].mean(axis=1)
-    figure.add_scatter(
-        x=middles[:, 0], y=middles[:, 1], name="Edges", mode="markers", opacity=0, **about
-    )
-
-    about = linked(
-        model.neurons[around.neurons, None],
-        model.ids,
-        "Active in %{customdata[1]:.1%} of samples<br>h = %{customdata[2]:.3g} nats",
-        {"P(active)": model.means[around.neurons], "h (nats)": model.h[around.neurons]},
-    )
-    marker = {"size": 10, "color": style.SLATE}
-    figure.add_scatter(
-        x=points[:, 0], y=points[:, 1], name="Neurons", mode="markers", marker=marker, **about
-    )
-    figure.add_scatter(
-        x=points[:, 0],
-        y=points[:, 1],
-        text=_labels(model, around.neurons),
-        textposition=[_outwards(x, y) for x, y in points],
-        mode="markers+text",
-        marker={"size": 10, "opacity": 0},
-        cliponaxis=False,
-        hoverinfo="skip",
-        meta={"decoration": True},
-    )
-    return _noted(figure, around)
+    return _noted(draw(drawing), around)
 
 
 def raster(result: Raster, model: Model) -> go.Figure:
@@ -153,12 +131,7 @@ def _wheel(count: int, chosen: int, edges: Ints) -> Floats:
             points[part] = radius * np.exp(
                 1j * (even + np.angle(np.exp(1j * (turns - even)).sum()))
             )
-    return np.column_stack([1.4 * points.real, points.imag])
-
-
-def _outwards(x: float, y: float) -> str:
-    vertical = "bottom" if y < -0.5 else "middle" if y < 0.5 and abs(x) > 0.6 else "top"
-    return f"{vertical} {'left' if x < -0.6 else 'right' if x > 0.6 else 'center'}"
+    return np.column_stack([points.real, points.imag])
 
 
 def _labels(model: Model, neurons: Ints) -> list[str]:

@@ -115,6 +115,7 @@ def test_v1_is_drawn_whole_and_a_filter_asks_the_server_nothing(page, v1_pair):
         "request",
         lambda request: '"network"' in (request.post_data or "") and asked.append(request),
     )
+    page.get_by_text("Filter", exact=True).click()
     page.get_by_label("|J| ≥").fill("4")
     page.evaluate("gspviz.selection.set([[1638]])")
     expect_points(page, "coupling-information", "Selected", 18)
@@ -160,6 +161,7 @@ def test_a_copied_url_restores_the_view(page, visit, model):
     expect(page.locator(".tiles")).to_contain_text("Edges39")
     settle(page)
     page.get_by_label("Colour").select_option("degree")
+    page.get_by_text("Filter", exact=True).click()
     page.get_by_label("Growth", exact=True).fill("10")
     drag(
         page,

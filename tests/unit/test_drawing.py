@@ -27,6 +27,7 @@ def ink(figure, points, edge, axis="x"):
         trace
         for trace in figure.data
         if trace.mode == "lines"
+        and trace.showlegend is False
         and trace.xaxis == axis
         and (np.reshape(trace.x, (-1, 3))[:, :2] == ends).all(axis=1).any()
     ]

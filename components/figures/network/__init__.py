@@ -1,11 +1,11 @@
 """The one way that a network is drawn.
 
-Every choice of width, fading and colour is made here, for each placement and colouring that the
-controls offer. The figure stands on its own, and its ``layout.meta`` carries those alternatives,
-among which ``assets/plots/network.js`` only chooses and filters.
+Every trace is made here, as a layer, for each placement and colouring that the controls offer. The
+figure stands on its own, and its ``layout.meta`` carries all the layers, among which
+``assets/plots/network.js`` only chooses and filters.
 """
 
-from gspviz.components.figures.network.drawing import draw, outline, without_redrawn
+from gspviz.components.figures.network.drawing import draw, without_redrawn
 from gspviz.components.figures.network.models import facet_of, faceted_network, network
 from gspviz.components.figures.network.parts import Drawing, EdgeColouring, Facet, by_sign
 from gspviz.components.figures.network.shading import group_colours
@@ -20,6 +20,5 @@ __all__ = [
     "faceted_network",
     "group_colours",
     "network",
-    "outline",
     "without_redrawn",
 ]

@@ -10,85 +10,88 @@ import plotly.graph_objects as go
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.components.figures import style
 from gspviz.components.figures.linking import MOST_POINTS, linked
-from gspviz.components.figures.network import shading
-from gspviz.components.figures.network.parts import Drawing, Facet, by_stability
-from gspviz.components.figures.network.places import places
-from gspviz.components.figures.network.strokes import Pens
+from gspviz.components.figures.network import layers, shading
+from gspviz.components.figures.network.parts import Drawing, Facet, by_evidence, by_stability
+from gspviz.components.figures.network.places import places, say_little
 from gspviz.errors import InputError
 
 _MOST_ATTRIBUTES = 24
 _MOST_HOVER_LINES = 10
-_BEHIND_COLOURED_NEURONS = 0.45  # the share of their opacity that edges keep, in grey
-# The page's script makes these traces anew, and they hold no numbers of their own.
+_MOST_AS_VECTORS = 500  # edges; more are left to WebGL in a notebook
+# The page's script places these traces anew, and they hold no numbers of their own.
 _REDRAWN = {"decoration": True, "redrawn": True}
 
 
 def draw(whole: Drawing) -> go.Figure:
-    drawing = _strongest(whole)
-    if drawing.stability is not None:
-        stable = by_stability(drawing.stability)
-        facets = [replace(f, colourings=[*f.colourings, stable]) for f in drawing.facets]
-        drawing = replace(drawing, facets=facets)
-    figure, options = _frame(drawing), _options(drawing)
+    """The figure shows the first placement, and the colouring that `whole.colour` names."""
+    drawing = _with_colourings(_strongest(whole))
+    neurons = _neuron_points(drawing)
+    figure, options = _frame(drawing), _options(drawing, neurons["hovertemplate"])
     place = options["places"][0]
-    points = np.column_stack([place["at"]["x"], place["at"]["y"]])
-    scale = {name: place["layout"][name] for name in ("xaxis", "yaxis", "shapes")}
-    figure.update_layout(scale)
+    figure.update_layout({name: place["layout"][name] for name in ("xaxis", "yaxis", "shapes")})
     for annotation in place["layout"]["annotations"]:
         figure.add_annotation(annotation)
 
-    shaded = next((s for s in options["shadings"] if s["key"] == options["colour"]), None)
-    _add_strokes(figure, drawing, options, points, is_grey=shaded is not None)
-    figure.add_scattergl(**_edge_points(drawing, points))
-    _add_neurons(figure, drawing, options, points, shaded)
+    points = np.column_stack(list(place["at"].values()))
+    traces = [_edge_points(drawing, points)]
+    for layer in options["layers"]:
+        is_in_place = place["key"] in layer.get("places", [place["key"]])
+        if is_in_place and options["colour"] in layer.get("colours", [options["colour"]]):
+            for facet in reversed(layer.get("facets", [0])):
+                trace = {**_coordinates(layer, points, drawing.edges), **_axes(facet)}
+                trace |= neurons if layer.get("is_neurons") else {}
+                is_the_neurons = layer.get("is_neurons") and facet == 0
+                traces.append(
+                    trace | layer["trace"] | ({} if is_the_neurons else {"meta": _REDRAWN})
+                )
+    kind = "scatter" if len(drawing.edges) <= _MOST_AS_VECTORS else "scattergl"
+    figure.add_traces([{"type": kind} | trace for trace in traces])
     if len(drawing.edges) < len(whole.edges):
-        style.add_note(
-            figure, f"Showing the {len(drawing.edges):,} strongest of {len(whole.edges):,} edges"
-        )
+        best = "strongest" if drawing.support is None else "best supported"
+        style.add_note(figure, f"Showing the {MOST_POINTS:,} {best} of {len(whole.edges):,} edges")
     return style.remember(figure, network=options)
 
 
 def without_redrawn(figure: go.Figure) -> go.Figure:
-    """The figure as a page needs it, less all that the page's script makes anew."""
+    """The figure as a page needs it, less all that the page's script takes from the layers."""
     if "network" in (figure.layout.meta or {}):
         figure.data = [trace for trace in figure.data if trace.meta != _REDRAWN]
         figure.update_traces(x=None, y=None)
     return figure
 
 
-def outline(points: Floats, edges: Ints, facet: Facet, room: Floats) -> go.Figure:
-    """Only the lines of a few edges, at equal scale, in a figure that also holds the `room`."""
-    figure = style.new_figure(
-        xaxis={"visible": False, "range": style.padded_range(room[:, 0])},
-        yaxis={"visible": False, "range": style.padded_range(room[:, 1]), "scaleanchor": "x"},
-        margin={"l": 6, "r": 6, "t": 10, "b": 6},
-        showlegend=False,
-    )
-    colouring, all_edges = facet.colourings[0], np.ones(len(edges), bool)
-    for stroke in Pens.of([facet.strength], [all_edges]).strokes(0, colouring, ~all_edges, 1.0):
-        figure.add_scatter(
-            **_segments(points, edges[stroke["edges"]]),
-            mode="lines",
-            line={"color": colouring.colours[stroke["group"]], "width": stroke["width"]},
-            opacity=stroke["opacity"],
-            hoverinfo="skip",
-            meta={"decoration": True},
-        )
-    return figure
+def _coordinates(layer: layers.Layer, points: Floats, edges: Ints) -> dict[str, Any]:
+    if "edges" in layer:
+        along = np.array(layer["along"], np.float32)[:, None]  # None is NaN, which ends a line
+        first, second = points[edges[layer["edges"]].T][:, :, None]
+        points = ((1 - along) * first + along * second).reshape(-1, 2)
+    elif "neurons" in layer:
+        points = points[layer["neurons"]]
+    elif not layer.get("is_neurons"):
+        return {"x": [None], "y": [None]}
+    return {"x": points[:, 0], "y": points[:, 1]}
 
 
-def _segments(points: Floats, edges: Ints) -> dict[str, Floats]:
-    ends = np.full((len(edges), 3, 2), np.nan, np.float32)
-    ends[:, :2] = points[edges]
-    return {"x": ends[..., 0].ravel(), "y": ends[..., 1].ravel()}
+def _with_colourings(drawing: Drawing) -> Drawing:
+    """Evidence goes first, so that it is the default once it is known."""
+    facets = []
+    for facet in drawing.facets:
+        colourings = list(facet.colourings)
+        if drawing.support is not None:
+            colourings.insert(0, by_evidence(drawing.support, colourings[0]))
+        if drawing.stability is not None:
+            colourings.append(by_stability(drawing.stability))
+        facets.append(replace(facet, colourings=colourings))
+    return replace(drawing, facets=facets)
 
 
 def _strongest(drawing: Drawing) -> Drawing:
-    """As many edges as a browser draws with ease, and only their neurons."""
+    """As many edges as a browser draws with ease, the best supported first, and their neurons."""
     if len(drawing.edges) <= MOST_POINTS:
         return drawing
     strength = np.max([f.strength * (f.colourings[0].groups >= 0) for f in drawing.facets], axis=0)
-    edges = np.sort(np.argsort(-strength, kind="stable")[:MOST_POINTS])
+    support = np.zeros(len(strength)) if drawing.support is None else drawing.support
+    edges = np.sort(np.lexsort([-strength, -support])[:MOST_POINTS])
     neurons = np.unique(drawing.edges[edges])
 
     def some(values: Any, kept: Ints) -> Any:
@@ -114,6 +117,8 @@ def _strongest(drawing: Drawing) -> Drawing:
         attributes={name: values[neurons] for name, values in drawing.attributes.items()},
         edge_columns={name: values[edges] for name, values in drawing.edge_columns.items()},
         stability=some(drawing.stability, edges),
+        support=some(drawing.support, edges),
+        arrows=some(drawing.arrows, edges),
     )
 
 
@@ -122,13 +127,18 @@ def _axes(facet: int) -> dict[str, str]:
     return {"xaxis": f"x{number}", "yaxis": f"y{number}"}
 
 
+def _grid(facets: int) -> tuple[int, int]:
+    """The numbers of columns and of rows."""
+    down = 1 if facets <= 3 else 2 if facets <= 8 else math.ceil(math.sqrt(facets / 2))
+    return math.ceil(facets / down), down
+
+
 def _frame(drawing: Drawing) -> go.Figure:
     """A grid of facets with no axes in sight, which zoom together."""
     figure = style.new_figure(margin={"l": 2, "r": 2, "t": 20, "b": 2}, showlegend=True)
-    figure.update_layout(legend={"y": 1, "font_size": 11.5})
+    figure.update_layout(legend={"y": 1, "font_size": 11.5, "itemsizing": "trace"})
     n = len(drawing.facets)
-    down = 1 if n <= 3 else 2 if n <= 8 else math.ceil(math.sqrt(n / 2))
-    across = math.ceil(n / down)
+    across, down = _grid(n)
     for at, facet in enumerate(drawing.facets):
         row, column = divmod(at, across)
         x, y = _axes(at).values()
@@ -156,49 +166,39 @@ def _frame(drawing: Drawing) -> go.Figure:
     return figure
 
 
-def _options(drawing: Drawing) -> dict[str, Any]:
+def _options(drawing: Drawing, hover: str) -> dict[str, Any]:
     """All that the controls choose among. ``assets/plots/network.js`` reads it by these names."""
     found, colourings = places(drawing), drawing.facets[0].colourings
-    facets: list[dict[str, Any]] = [
-        {"axes": _axes(at), "J": abs(facet.J).astype(np.float32), "strokes": {}}
-        for at, facet in enumerate(drawing.facets)
-    ]
-    for at, colouring in enumerate(colourings):
-        drawn = [facet.colourings[at].groups >= 0 for facet in drawing.facets]
-        pens = Pens.of([facet.strength for facet in drawing.facets], drawn)
-        for place in found:
-            points = np.column_stack(list(place["at"].values()))
-            lengths = np.linalg.norm(np.subtract(*points[drawing.edges.T]), axis=1)
-            fading = pens.fading(lengths / (np.ptp(points, axis=0).max() or 1.0), drawn)
-            for number, facet in enumerate(drawing.facets):
-                strokes = pens.strokes(number, facet.colourings[at], *fading)
-                facets[number]["strokes"].setdefault(colouring.key, {})[place["key"]] = strokes
-
     attributes = list(drawing.attributes.items())[:_MOST_ATTRIBUTES]
     shadings = [shading.by_measure(key, *measure) for key, measure in drawing.measures.items()]
     shadings += filter(None, (shading.by_attribute(*attribute) for attribute in attributes))
-    couplings = np.concatenate([facet["J"] for facet in facets])
-    finite = couplings[couplings < 15]  # a stand-in for an infinite J would use up the slider
-    size, opacity = _neuron_look(len(drawing.rows), len(drawing.facets))
+    couplings = [abs(facet.J).astype(np.float32) for facet in drawing.facets]
+    # A stand-in for an infinite J would use up the slider.
+    strongest = max(J[J < 15].max(initial=0.1) for J in couplings)
+    has_positions = drawing.positions is not None and not say_little(drawing.positions)
     return {
         "rows": drawing.rows,
         "first": drawing.edges[:, 0],
         "second": drawing.edges[:, 1],
         "step": drawing.step,
         "stability": None if drawing.stability is None else drawing.stability.astype(np.float32),
-        "strongest": round(float(finite.max(initial=0.1)), 1),
+        "support": drawing.support,
+        "strongest": round(float(strongest), 1),
+        "is_closeup": drawing.is_closeup,
+        "facets": [{"axes": _axes(at), "J": J} for at, J in enumerate(couplings)],
         "places": found,
-        "facets": facets,
-        "colourings": [
-            {"key": c.key, "label": c.label, "colours": list(c.colours)}
-            | {"names": [style.plain(name) for name in c.names]}
-            for c in colourings
+        "place": "positions" if has_positions else "layout",
+        "colours": [
+            *({"key": each.key, "label": each.label} for each in colourings),
+            *({k: s[k] for k in ("key", "label", "names", "groups") if k in s} for s in shadings),
         ],
-        "shadings": shadings,
         "colour": _first_colour(drawing.colour, [c.key for c in colourings], shadings),
-        "plain": {"size": size, "color": style.SLATE, "opacity": opacity},
-        "shaded": {"size": size + 2, "opacity": 1},
-        "behind": {"colour": style.GREY, "opacity": _BEHIND_COLOURED_NEURONS},
+        "layers": [
+            *layers.edge_layers(drawing, found, [each["key"] for each in shadings]),
+            *layers.arrow_layers(drawing, found),
+            *layers.name_layers(drawing, found, _grid(len(drawing.facets))),
+            *layers.neuron_layers(drawing, shadings, hover),
+        ],
     }
 
 
@@ -211,41 +211,6 @@ def _first_colour(wanted: str | None, keys: list[str], shadings: list[dict[str, 
             return key
     choices = ", ".join(key.removeprefix("attribute:") for key in keys)
     raise InputError(f"The network cannot be coloured by {wanted!r}. Choose from {choices}.")
-
-
-def _neuron_look(count: int, facets: int) -> tuple[float, float]:
-    """Size and opacity. Many neurons must not hide the edges, nor make facets look alike."""
-    size, opacity = (7, 0.85) if count < 300 else (3, 0.6) if count < 3000 else (1.2, 0.35)
-    return (size, opacity) if facets == 1 else (max(0.7 * size, 1), 0.5 * opacity)
-
-
-def _add_strokes(
-    figure: go.Figure, drawing: Drawing, options: dict[str, Any], points: Floats, *, is_grey: bool
-) -> None:
-    colourings = options["colourings"]
-    colouring = next((c for c in colourings if c["key"] == options["colour"]), colourings[0])
-    counts = np.zeros(len(colouring["names"]), int)
-    traces = []
-    for facet in options["facets"]:
-        for stroke in facet["strokes"][colouring["key"]][options["places"][0]["key"]]:
-            group = stroke["group"]
-            counts[group] += len(stroke["edges"])
-            colour = style.GREY if is_grey else colouring["colours"][group]
-            traces.append(
-                {**_segments(points, drawing.edges[stroke["edges"]]), **facet["axes"]}
-                | {"name": colouring["names"][group], "legendgroup": str(group)}
-                | {"line": {"color": colour, "width": stroke["width"]}, "showlegend": False}
-                | {"opacity": stroke["opacity"] * (_BEHIND_COLOURED_NEURONS if is_grey else 1)}
-            )
-    # A faint line makes a poor legend, so an empty twin stands there at full strength.
-    for group in [] if is_grey else np.flatnonzero(counts).tolist():
-        count = f" ({counts[group]:,})" if len(options["facets"]) == 1 else ""
-        traces.append(
-            {"x": [None], "y": [None], "name": colouring["names"][group] + count}
-            | {"legendgroup": str(group), "line": {"color": colouring["colours"][group]}}
-        )
-    lines = {"type": "scattergl", "mode": "lines", "hoverinfo": "skip", "meta": _REDRAWN}
-    figure.add_traces([lines | trace for trace in traces])
 
 
 def _edge_points(drawing: Drawing, points: Floats) -> dict[str, Any]:
@@ -269,30 +234,17 @@ def _edge_points(drawing: Drawing, points: Floats) -> dict[str, Any]:
     }
 
 
-def _add_neurons(
-    figure: go.Figure,
-    drawing: Drawing,
-    options: dict[str, Any],
-    points: Floats,
-    shaded: dict[str, Any] | None,
-) -> None:
+def _neuron_points(drawing: Drawing) -> dict[str, Any]:
+    """What the trace of the neurons holds, however they are placed and coloured."""
     columns: dict[str, Array] = dict(drawing.measures.values())
     hover = _hover(columns, 1)
     if drawing.step is not None:
         columns["Step"] = drawing.step
-    if drawing.positions is not None:  # x and y are then the positions
+    if drawing.positions is not None:  # x and y are then the positions, spread where shared
         columns |= {"Layout x": drawing.layout[:, 0], "Layout y": drawing.layout[:, 1]}
-        columns |= dict(zip(["Position z"], drawing.positions.T[2:], strict=False))
-    marker = options["plain"] | ({} if shaded is None else options["shaded"] | shaded["marker"])
-    dots = {"x": points[:, 0], "y": points[:, 1], "mode": "markers", "showlegend": False}
-    for label, colour in (shaded or {}).get("legend", []):
-        key = {"x": [None], "y": [None], "mode": "markers", "marker": {"color": colour}}
-        figure.add_scattergl(name=label, meta=_REDRAWN, **key)
-    for facet in options["facets"][1:]:
-        again = {name: value for name, value in marker.items() if name != "colorbar"}
-        figure.add_scattergl(marker=again, hoverinfo="skip", meta=_REDRAWN, **facet["axes"], **dots)
+        columns |= {f"Position {c}": v for c, v in zip("xyz", drawing.positions.T, strict=False)}
     about = linked(drawing.rows[:, None], drawing.ids, hover, columns)
-    figure.add_scattergl(name="Neurons", marker=marker, **dots, **about)
+    return {"name": "Neurons", "mode": "markers", "showlegend": False, **about}
 
 
 def _hover(columns: dict[str, Array], first: int) -> str:

@@ -13,13 +13,14 @@ from gspviz.analysis.exploring.tables import neuron_information
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.components.figures.network.drawing import draw
 from gspviz.components.figures.network.parts import Drawing, Facet, by_sign
+from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.recordings.recording import as_attribute
 
 
 def network(
-    model: Model,
+    model: Model | ContextModel,
     *,
     positions: ArrayLike | None = None,
     layout: Layout | None = None,
@@ -30,9 +31,9 @@ def network(
     """The network. An edge's line is as strong as its mutual information, and coloured by J's sign.
 
     Args:
-        model: from `fit`.
-        positions: one row for each row of the recording. Without them, neurons are drawn where
-            the layout puts them.
+        model: from `fit`, or from `fit_context`, whose information is given the context.
+        positions: one row for each row of the recording. Neurons that share one are spread
+            around it. Without them, neurons are drawn where the layout puts them.
         layout: from `network_layout`, of this model or of one with the same neurons.
         stability: for each edge, the share of bootstrap runs in which it returned.
         attributes: for each name, one value for each row of the recording. By default, those
@@ -41,13 +42,15 @@ def network(
             "field", "information" or the name of an attribute.
 
     Returns:
-        A Plotly figure. Past 40,000 edges it shows the strongest, and says so.
+        A Plotly figure. Up to 80 neurons are named, where there is room.
+        Past 40,000 edges it shows the strongest, and says so.
 
     Examples:
         >>> import gspviz
         >>> model = gspviz.fit(gspviz.simulate(30, 1000))
         >>> figure = gspviz.figures.network(model, colour="degree")
     """
+    model = model.averaged() if isinstance(model, ContextModel) else model
     return faceted_network(
         model,
         [facet_of(model)],

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from gspviz.arrays import Array, Bools, Floats, Ints, Strings
 from gspviz.components.figures import style
+
+# A "graded" line is as opaque as its edge is strong. The others say how well an edge is supported.
+Line: TypeAlias = Literal["graded", "solid", "faint", "dotted"]
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,7 @@ class EdgeColouring:
         key: its name in the URL.
         label: its name in the Colour menu.
         groups: for each edge, its place in `names` and `colours`, or −1 to leave it out.
+        lines: how each group is drawn, if not "graded".
     """
 
     key: str
@@ -24,6 +29,7 @@ class EdgeColouring:
     names: Sequence[str]
     colours: Sequence[str]
     groups: Ints
+    lines: Sequence[Line] = ()
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,9 @@ class Drawing:
         attributes: the lab's own, by which to colour, filter and select them.
         edge_columns: more about each edge, by heading, for hovering and the CSV.
         stability: for each edge, the share of bootstrap runs in which it returned.
+        support: for each edge, 2 if it is beyond shared input, 1 if only above chance, else 0.
+        arrows: (E, 2), whether an edge's first neuron leads its second, and the reverse.
+        is_closeup: it is a few neurons around the selection, so no control or filter applies.
         colour: the key of the colouring or measure, or the attribute, that is shown first.
     """
 
@@ -71,6 +80,9 @@ class Drawing:
     attributes: Mapping[str, Array] = field(default_factory=dict)
     edge_columns: Mapping[str, Array] = field(default_factory=dict)
     stability: Floats | None = None
+    support: Ints | None = None
+    arrows: Bools | None = None
+    is_closeup: bool = False
     colour: str | None = None
 
 
@@ -92,4 +104,17 @@ def by_stability(share: Floats) -> EdgeColouring:
         ("0–20%", "20–50%", "50–90%", "90–100%"),
         ("#8d5fa8", "#3b62a8", "#21a585", "#d8b800"),
         np.searchsorted([0.2, 0.5, 0.9], share + 1e-6),
+    )
+
+
+def by_evidence(support: Ints, sign: EdgeColouring) -> EdgeColouring:
+    """Only the edges beyond shared input keep the colour of their sign."""
+    signs = ("J > 0", "J < 0", "saturated")
+    return EdgeColouring(
+        "evidence",
+        "Evidence",
+        ("No evidence", "Above chance only", *(f"Beyond shared input, {each}" for each in signs)),
+        (style.GREY, style.SLATE, *sign.colours),
+        np.where(support == 2, 2 + sign.groups, support),
+        ("dotted", "faint", "solid", "solid", "solid"),
     )

@@ -19,7 +19,7 @@ def group_colours(n: int) -> list[str]:
 
 
 def by_measure(key: str, heading: str, values: Array) -> dict[str, Any]:
-    return {"key": key, "label": key.capitalize(), "marker": _ramp(heading, values)}
+    return {"key": key, "label": key.capitalize(), **_ramp(heading, values)}
 
 
 def by_attribute(name: str, values: Array) -> dict[str, Any] | None:
@@ -31,20 +31,19 @@ def by_attribute(name: str, values: Array) -> dict[str, Any] | None:
     groups = np.where(found.codes < 0, len(names), found.codes).astype(np.int32)
     if (found.codes < 0).any():
         names, colours = [*names, "(none)"], [*colours, _NO_GROUP]
-    about = {"key": f"attribute:{name}", "label": name, "title": style.plain(name)}
-    grouped = {"names": names, "groups": groups}
+    about = {"key": f"attribute:{name}", "label": name, "names": names, "groups": groups}
     if len(np.unique(values[found.codes >= 0])) > len(found.names):  # a continuum, in quartiles
-        return {**about, **grouped, "marker": _ramp(name, values)}
+        hover = f"<br>{style.plain(name)}: %{{marker.color:.4g}}"
+        return {**about, **_ramp(name, values), "hover": hover}
     steps = [[(at + end) / len(names), c] for at, c in enumerate(colours) for end in (0, 1)]
     labels = [style.plain(label) for label in names]
+    keys = [{"name": n, "marker": {"color": c}} for n, c in zip(labels, colours, strict=True)]
     return {
         **about,
-        **grouped,
         "marker": {"color": groups, "colorscale": steps, "cmin": -0.5, "cmax": len(names) - 0.5},
+        "hover": f"<br>{style.plain(name)}: %{{hovertext}}",
         "labels": labels,
-        "legend": list(zip(labels, colours, strict=True))
-        if len(found.names) <= len(style.GROUPS)
-        else [],
+        "legend": keys if len(found.names) <= len(style.GROUPS) else [],
     }
 
 
@@ -53,16 +52,14 @@ def _ramp(heading: str, values: Array) -> dict[str, Any]:
     trimmed = 0.01 if len(known) > 300 else 0  # or one hub would use up the scale
     low, high = np.quantile(known, [trimmed, 1 - trimmed]) if len(known) else (0.0, 1.0)
     title = style.plain(heading) + (", middle 98%" if trimmed else "")
-    return {
-        "color": values.astype(np.float32),
+    scale = {
         "colorscale": [[at / (len(_RAMP) - 1), colour] for at, colour in enumerate(_RAMP)],
         "cmin": float(low),
-        "cmax": float(high),
-        "colorbar": {
-            "title": {"text": title, "side": "right"},
-            "thickness": 9,
-            "len": 0.9,
-            "outlinewidth": 0,
-            "xpad": 2,
-        },
+        "cmax": float(high if high > low else low + 1),
+    }
+    bar = {"title": {"text": title, "side": "right"}, "thickness": 9, "len": 0.9}
+    key = {**scale, "color": [float(low)], "colorbar": {**bar, "outlinewidth": 0, "xpad": 2}}
+    return {
+        "marker": {**scale, "color": values.astype(np.float32)},
+        "legend": [{"marker": key, "showlegend": False}],
     }
