@@ -132,14 +132,14 @@ def test_the_kept_choices_repeat_the_import_and_hold_no_path(tmp_path):
 
 def test_an_option_that_does_not_apply_is_reported(load, caplog):
     load(states(), bin_width=0.1)
-    assert "--bin-width does not apply" in caplog.text
+    assert "`bin_width=` does not apply" in caplog.text
 
 
 @pytest.mark.parametrize(
     "options", [{"neuron": "rows"}, {"neurons": "x"}, {"threshold": np.nan}, {"sample_rate": 0}]
 )
 def test_a_bad_option_is_refused(load, options):
-    with pytest.raises(InputError, match=r"neuron|threshold|sample-rate"):
+    with pytest.raises(InputError, match=r"neuron|threshold|sample_rate"):
         load(states(), **options)
 
 

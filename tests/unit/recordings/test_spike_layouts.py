@@ -185,7 +185,7 @@ def test_a_plate_is_one_recording_a_well(tmp_path):
         rows.append(["", "", time, f"{'AB'[unit // 3]}1_2{unit % 3 + 1}", 0.1])
     rows[1][:2] = "Plate Type", "CytoView MEA 24"
     path = write_rows(tmp_path / "plate.csv", [*rows, [], ["Well Information"], ["Well", "A1"]])
-    with pytest.raises(InputError, match=r"2 wells.*A1, B1.*--well"):
+    with pytest.raises(InputError, match=r"2 wells.*A1, B1.*well="):
         gspviz.load(path)
     first, second = parts_of([path], {})
     assert (first.name, second.name) == ("plate A1", "plate B1")

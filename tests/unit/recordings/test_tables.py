@@ -81,7 +81,7 @@ def test_text_gives_the_same_in_any_encoding(load, codec):
 
 def test_a_guessed_code_page_is_reported_and_can_be_set(load):
     text = CLEAN.replace("cell é", "клетка")
-    assert "--encoding" in load(text, "koi8-r").provenance["warnings"][0]
+    assert "`encoding=`" in load(text, "koi8-r").provenance["warnings"][0]
     assert load(text, "koi8-r", encoding="koi8-r").ids[0] == "клетка"
 
 
@@ -125,7 +125,7 @@ def test_a_condition_column_gives_labels_and_is_no_neuron(load):
 
 def test_a_comma_that_could_mark_thousands_needs_the_option(load):
     text = "a\tb\n" + "1,200\t300\n250\t1,500\n" + "250\t300\n" * 20
-    with pytest.raises(InputError, match=r"'1,200'.*--decimal"):
+    with pytest.raises(InputError, match=r"'1,200'.*decimal="):
         load(text)
     assert load(text, decimal="point").to_array()[:, :2].tolist() == [[1, 0], [0, 1]]
 
