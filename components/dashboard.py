@@ -14,7 +14,8 @@ from gspviz.components.serving.base_url import BaseUrl, mount
 from gspviz.components.serving.delivery import register_delivery
 from gspviz.components.serving.downloads import register_downloads
 from gspviz.components.serving.guard import Access, register_guard
-from gspviz.components.serving.static import ASSETS, PLOTLY_JS, plotly_script
+from gspviz.components.serving.plotly_bundle import plotly_script
+from gspviz.components.serving.static import ASSETS, PLOTLY_JS
 from gspviz.components.shell import register_shell
 from gspviz.components.sidebar import RECORDINGS
 from gspviz.compute.workspace import Workspace

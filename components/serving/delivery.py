@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 import brotli  # type: ignore[import-untyped]
 from flask import Flask, Response, request
 
-from gspviz.components.serving.static import plotly_script
+from gspviz.components.serving.plotly_bundle import plotly_script
 
 # Python asks the Windows registry, where other programs may have called scripts plain text.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
