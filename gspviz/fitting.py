@@ -21,7 +21,7 @@ from gspviz.errors import InputError
 from gspviz.networks import network_kind
 from gspviz.recordings.recording import Recording, as_recording
 
-SPACED = ("greedy", "tree")  # the searches that take a `min_distance`
+SPACED = ("greedy", "shortlist", "tree")  # the searches that take a `min_distance`
 
 _MOMENT_TOLERANCE = 1e-9
 
@@ -41,7 +41,8 @@ def fit(
     Args:
         recording_or_array: a `Recording`, or a binary matrix with a row for each neuron and a
             column for each sample. pynapple and xarray objects say which axis is time.
-        network: "greedy" (the paper's search), "refined" (local search from there), "tree" (the
+        network: "greedy" (the paper's search), "shortlist" (nearly the same, and far quicker
+            for very many neurons), "refined" (local search from the greedy network), "tree" (the
             optimal tree), "random", "nearest" (least distance; needs positions), or an (E, 2)
             array of rows. Edges of a neuron that is not fitted are left out.
         pseudocount: "paper" adds one sample with every neuron active. "uniform" spreads one
@@ -49,7 +50,7 @@ def fit(
         seed: for the random network.
         neurons: fit only these rows. The model still speaks of the recording's rows.
         min_distance: never join two neurons closer than this, in the unit of the recording's
-            positions. It keeps optical cross-talk out of a "greedy" or "tree" network.
+            positions. It keeps optical cross-talk out of a "greedy", "shortlist" or "tree" network.
 
     Returns:
         The `Model`, with `h` and `J` in nats and `information` in bits. Neurons that never change
@@ -216,8 +217,8 @@ def _check_distance(distance: Any, choice: str | ArrayLike, positions: Floats | 
         )
     if distance and not (isinstance(choice, str) and choice in SPACED):
         raise InputError(
-            f"Only the {' and '.join(SPACED)} searches can exclude close pairs. Choose one of "
-            "them, or leave the distance at 0."
+            f"Only the {', '.join(SPACED[:-1])} and {SPACED[-1]} searches can exclude close pairs. "
+            "Choose one of them, or leave the distance at 0."
         )
 
 

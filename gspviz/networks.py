@@ -42,6 +42,15 @@ _ALL = (
         "gspviz.engine.search.greedy:greedy_network",
     ),
     NetworkKind(
+        "shortlist",
+        "Shortlist network",
+        "#0b4f8a",
+        "The network was grown greedily; above 2,896 neurons, each neuron was offered only edges "
+        "that touch its most informative partners (a shortlist of 16 for each)",
+        "gspviz.engine.search.shortlist:shortlist_network",
+        cost=0.1,
+    ),
+    NetworkKind(
         "refined",
         "Refined network",
         "#56b4e9",

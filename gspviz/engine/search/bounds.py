@@ -46,6 +46,20 @@ def _inverse(count: float) -> float:
     return 1.0 / greater(count, 1e-30) if count > 0.0 else 0.0
 
 
+@inline
+def _inverses(parents: Parents) -> tuple[float, float, float, float]:
+    neither, only_k, only_j, both = parents
+    return _inverse(neither), _inverse(only_k), _inverse(only_j), _inverse(both)
+
+
+@inline
+def triple_slopes(parents: Parents) -> tuple[float, float, float]:
+    """The t that minimises χ² is the first × n_ij, plus the second × n_ik, less the third × n_i."""
+    neither, only_k, only_j, both = _inverses(parents)
+    weight = neither + only_k + only_j + both
+    return (neither + only_j) / weight, (neither + only_k) / weight, neither / weight
+
+
 @fused
 def screen(
     parents: Parents,
@@ -64,16 +78,10 @@ def screen(
     """
     f32 = np.float32
     total = parents.neither + parents.only_k + parents.only_j + parents.both
-    exact = (
-        _inverse(parents.neither),
-        _inverse(parents.only_k),
-        _inverse(parents.only_j),
-        _inverse(parents.both),
-    )
+    exact, slopes = _inverses(parents), triple_slopes(parents)
     weight = exact[0] + exact[1] + exact[2] + exact[3]
     w_neither, w_k, w_j, w_both = f32(exact[0]), f32(exact[1]), f32(exact[2]), f32(exact[3])
-    by_j, by_k = f32((exact[0] + exact[2]) / weight), f32((exact[0] + exact[1]) / weight)
-    by_i = f32(exact[0] / weight)
+    by_j, by_k, by_i = f32(slopes[0]), f32(slopes[1]), f32(slopes[2])
     neither, only_k = f32(parents.neither), f32(parents.only_k)
     only_j, both = f32(parents.only_j), f32(parents.both)
     per_sample, slack, zero = f32(1.0 / total), f32(_ROUNDING * sqrt(weight)), f32(0.0)

@@ -61,9 +61,13 @@ def optimal_tree(counts: Counts, *, prune: bool = True) -> Network:
         return _grow(counts, room, np.array([[0, -1, -1]]), prune)
 
 
+def stores_pairs(n_neurons: int) -> bool:
+    return 8 * n_neurons**2 <= MATRIX_BUDGET
+
+
 def _counting_share(counts: Counts) -> float:
     """Roughly how much of the time `_prepare` takes, for the progress bar."""
-    words = counts.bits.shape[1] if 8 * len(counts.singles) ** 2 <= MATRIX_BUDGET else 0
+    words = counts.bits.shape[1] if stores_pairs(len(counts.singles)) else 0
     return words / (words + 500)
 
 
@@ -73,7 +77,7 @@ def _prepare(counts: Counts) -> tuple[Counts, Array]:
     no_tiles = np.empty((0, 0, 64), np.uint8)
     if len(counts.matrix):
         return counts, no_tiles
-    if 8 * n * n > MATRIX_BUDGET:
+    if not stores_pairs(n):
         return counts, empty_tiles(counts.bits)
 
     matrix, words = np.full((n, n), counts.pair_pseudocount), counts.bits.shape[1]

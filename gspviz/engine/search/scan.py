@@ -77,8 +77,8 @@ class Scratch(NamedTuple):
     triples: Floats
     passed: Array  # a byte for each place, 64 to a row; all set until a screen clears them
     passed_flat: Array  # the same memory
-    places: Ints  # the shortlist, with spare room for `list_bits`
-    exact: Floats  # its n_i, n_ij, n_ik and t
+    places: Ints  # those that passed, with spare room for `list_bits`
+    exact: Floats  # their n_i, n_ij, n_ik and t
     bounds: Floats
 
     @classmethod
@@ -142,7 +142,7 @@ def _discount_row(
 
 
 @pasted
-def _shortlist(
+def _list_passed(
     counts: Counts,
     waiting: Candidates,
     scratch: Scratch,
@@ -200,7 +200,7 @@ def offer(
             scratch.passed_flat,
             scratch.triples,
         )
-    listed = _shortlist(counts, waiting, scratch, tile, row, edge)
+    listed = _list_passed(counts, waiting, scratch, tile, row, edge)
     bound_each(states, total, exact, listed, scratch.bounds)
 
     for at in range(listed):
@@ -239,7 +239,8 @@ def scan(
     j = newcomer[0]
     n_parents = (newcomer[1] >= 0) + (newcomer[2] >= 0)
     for row in range(0 if len(counts.matrix) else n_parents + 1):
-        scratch.lengths[row] = list_active(counts.bits, newcomer[row], scratch.samples[row])
+        words = counts.bits[newcomer[row]]
+        scratch.lengths[row] = list_active(words, 64 * len(words), scratch.samples[row])
     together = scratch.together
     for row in range(n_parents + 1):
         together[row] = pair_count(counts, j, newcomer[row])

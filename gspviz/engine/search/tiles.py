@@ -4,6 +4,9 @@ A *tile* holds 512 neurons, with one 64-byte row for each sample. Adding up the 
 samples in which a neuron is active gives its pair counts with all 512. Neural activity is
 sparse, so this touches far less memory than AND and popcount over every sample, and it is
 cheap enough that the search recounts pairs instead of storing N × N of them.
+
+Past the processor's cache, the exact search waits on memory for these rows. Laying all tiles out
+by sample is slower, and keeping recent rows of counts would save under a third of the counting.
 """
 
 from typing import Any
@@ -24,7 +27,7 @@ from gspviz.engine.intrinsics import (
 from gspviz.engine.kernel import in_parallel, inline, kernel, routine
 
 TILE = 512
-_GROUP = 16  # rows added between carries into the high bit planes
+GROUP = 16  # rows added between carries into the high bit planes
 _ROUND = 240  # rows added before eight bit planes could overflow
 
 
@@ -38,7 +41,9 @@ def empty_tiles(bits: Bits) -> Array:
     size = shape[0] * shape[1] * shape[2]
     memory = np.empty(size + 64, np.uint8)
     start = -memory.ctypes.data % 64  # so that a row is one cache line
-    return memory[start : start + size].reshape(shape)
+    tiles = memory[start : start + size].reshape(shape)
+    tiles[:, -1] = 0
+    return tiles
 
 
 def fill_tiles(tiles: Array, bits: Bits, neurons: Ints, threads: int) -> Array:
@@ -47,9 +52,8 @@ def fill_tiles(tiles: Array, bits: Bits, neurons: Ints, threads: int) -> Array:
 
     def fill(thread: int) -> None:
         for tile in range(thread, len(used), threads):
-            used[tile, -1] = 0
             own = neurons[tile * TILE : (tile + 1) * TILE]
-            _fill_tile(used[tile], bits, own, np.zeros(TILE, np.uint64))
+            fill_tile(used[tile], bits, own, 0, np.zeros(TILE, np.uint64))
 
     in_parallel(fill, threads)
     return used
@@ -57,15 +61,15 @@ def fill_tiles(tiles: Array, bits: Bits, neurons: Ints, threads: int) -> Array:
 
 def sample_list(bits: Bits, *leading: int) -> Ints:
     """Room for what `list_active` writes."""
-    return np.empty((*leading, 64 * bits.shape[1] + _GROUP), np.int32)
+    return np.empty((*leading, 64 * bits.shape[1] + GROUP), np.int32)
 
 
 @kernel
-def _fill_tile(tile: Array, bits: Bits, neurons: Ints, column: Bits) -> None:
+def fill_tile(tile: Array, bits: Bits, neurons: Ints, first_word: int, column: Bits) -> None:
     """The neuron in place n becomes bit n // 64 of byte n % 64 in every sample's row."""
-    for word in range(bits.shape[1]):
+    for word in range(lesser(len(tile) // 64, bits.shape[1] - first_word)):
         for place in range(len(neurons)):
-            column[place] = bits[np.uint64(neurons[place]), word]
+            column[place] = bits[np.uint64(neurons[place]), np.uint64(first_word + word)]
         store_by_sample(tile, 64 * word, column)
 
 
@@ -87,52 +91,61 @@ def list_bits(word: Any, offset: int, listed: Ints, length: int) -> int:
 
 
 @routine
-def list_active(bits: Bits, neuron: int, samples: Ints) -> int:
-    """List the samples in which `neuron` is active, padded to whole groups; return the length."""
+def list_active(words: Bits, padding: int, samples: Ints) -> int:
+    """List the samples in which a neuron is active, padded to whole groups; return the length."""
     length: Any = np.int64(0)  # for a plain 0, Numba would compile `list_bits` a second time
-    for word in range(bits.shape[1]):
-        length = list_bits(bits[neuron, word], 64 * word, samples, length)
-    while length % _GROUP:
-        samples[length] = 64 * bits.shape[1]
+    for word in range(len(words)):
+        length = list_bits(words[word], 64 * word, samples, length)
+    while length % GROUP:
+        samples[length] = padding
         length += 1
     return length
 
 
 @inline
-def _row(tile: Array, samples: Ints, at: int) -> Any:
-    """A listed sample's row. The next tile follows in memory, and will want the same sample."""
+def _row(tile: Array, samples: Ints, at: int, ahead: int | None) -> Any:
     sample = samples[np.uint64(at)]
-    prefetch_row(tile, sample + len(tile))
+    if ahead is not None:
+        prefetch_row(tile, sample + ahead)
     return load_row(tile, sample)
 
 
 @inline
-def _add_four(tile: Array, samples: Ints, at: int, ones: Any, twos: Any) -> tuple[Any, Any, Any]:
+def _add_four(
+    tile: Array, samples: Ints, at: int, ahead: int | None, ones: Any, twos: Any
+) -> tuple[Any, Any, Any]:
     """Add four rows to the two lowest bit planes: the new planes, and the carries."""
-    ones, early = full_add(ones, _row(tile, samples, at), _row(tile, samples, at + 1))
-    ones, late = full_add(ones, _row(tile, samples, at + 2), _row(tile, samples, at + 3))
+    ones, early = full_add(ones, _row(tile, samples, at, ahead), _row(tile, samples, at + 1, ahead))
+    ones, late = full_add(ones, _row(tile, samples, at + 2, ahead), _row(tile, samples, at + 3, ahead))
     twos, carry = full_add(twos, early, late)
     return ones, twos, carry
 
 
 @routine
 def count_tile(tile: Array, samples: Ints, length: int, totals: Ints) -> None:
-    """Set `totals` to the number of the listed samples in which each of the 512 is active.
-
-    The running sums are kept as bit planes and fed through a tree of carry-save adders
-    (Harley and Seal's scheme), about five vector operations for each row.
-    """
+    """`add_counts` from zero. The next tile follows in memory, and will want the same samples."""
     for place in range(TILE):
         totals[place] = 0
+    add_counts(tile, samples, length, len(tile), totals)
+
+
+@inline
+def add_counts(tile: Array, samples: Ints, length: int, ahead: int | None, totals: Ints) -> None:
+    """Add to `totals` the number of the listed samples in which each of the 512 is active.
+
+    The running sums are kept as bit planes and fed through a tree of carry-save adders
+    (Harley and Seal's scheme), about five vector operations for each row. The rows that lie
+    `ahead` of those read are fetched into the cache.
+    """
     zero = load_row(tile, len(tile) - 1)
     for start in range(0, length, _ROUND):
         ones = twos = fours = eights = p16 = p32 = p64 = p128 = zero
-        for at in range(start, lesser(start + _ROUND, length), _GROUP):
-            ones, twos, early = _add_four(tile, samples, at, ones, twos)
-            ones, twos, late = _add_four(tile, samples, at + 4, ones, twos)
+        for at in range(start, lesser(start + _ROUND, length), GROUP):
+            ones, twos, early = _add_four(tile, samples, at, ahead, ones, twos)
+            ones, twos, late = _add_four(tile, samples, at + 4, ahead, ones, twos)
             fours, first_half = full_add(fours, early, late)
-            ones, twos, early = _add_four(tile, samples, at + 8, ones, twos)
-            ones, twos, late = _add_four(tile, samples, at + 12, ones, twos)
+            ones, twos, early = _add_four(tile, samples, at + 8, ahead, ones, twos)
+            ones, twos, late = _add_four(tile, samples, at + 12, ahead, ones, twos)
             fours, second_half = full_add(fours, early, late)
             eights, carry = full_add(eights, first_half, second_half)
             p16, carry = full_add(p16, carry, zero)
@@ -152,6 +165,6 @@ def count_rows(tiles: Array, bits: Bits, neurons: Ints) -> Ints:
 @kernel
 def _count_rows(tiles: Array, bits: Bits, neurons: Ints, samples: Ints, totals: Ints) -> None:
     for row in range(len(neurons)):
-        length = list_active(bits, neurons[row], samples)
+        length = list_active(bits[neurons[row]], 64 * bits.shape[1], samples)
         for tile in range(len(tiles)):
             count_tile(tiles[tile], samples, length, totals[row, tile])
