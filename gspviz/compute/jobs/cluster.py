@@ -19,6 +19,7 @@ from gspviz.compute.calls import Call
 from gspviz.compute.jobs.evaluation import Failure, Site, Unavailable, apply_here, carry_out
 from gspviz.compute.jobs.staffing import Staffing, allowed_wait
 from gspviz.errors import InputError
+from gspviz.recordings.mapped import SignalGone
 from gspviz.repeats import is_repeating, spreading
 
 try:
@@ -93,9 +94,10 @@ class ClusterRunner:
 
     def _apply(self, function: Callable[..., Any], arguments: dict[str, Any]) -> Any:
         self._whole_job = contextvars.copy_context()  # where no repeat rewords a report
-        if is_repeating(function):
-            return apply_here(function, arguments)
-        return next(self._spread(_apply_parcel, arguments, [function]))
+        if not is_repeating(function):
+            with suppress(SignalGone):  # spike times and traces stay on this machine's disk
+                return next(self._spread(_apply_parcel, arguments, [function]))
+        return apply_here(function, arguments)
 
     def _spread(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]

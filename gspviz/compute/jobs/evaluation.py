@@ -14,6 +14,7 @@ from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.storage.library import Unopenable
 from gspviz.compute.storage.results import ABSENT, Results
 from gspviz.errors import InputError
+from gspviz.recordings.mapped import SignalGone, kept_in
 
 Apply: TypeAlias = Callable[[Callable[..., Any], dict[str, Any]], Any]
 
@@ -44,6 +45,7 @@ class Site:
     cache_limit: int
     board: Path
     server: int
+    signals: Path | None = None  # where an import leaves its copy of the spike times or traces
 
 
 def apply_here(function: Callable[..., Any], arguments: dict[str, Any]) -> Any:
@@ -58,7 +60,8 @@ def carry_out(site: Site, wanted: Call[Any], apply: Apply = apply_here) -> Failu
         # What a job needs is normally cached by now, unless it was evicted or damaged since.
         value = results.get(step.key, ABSENT)
         if value is ABSENT:
-            value = apply(step.function, step.resolved(evaluate))
+            with kept_in(site.signals):
+                value = apply(step.function, step.resolved(evaluate))
             results.set(step.key, value)
         return value
 
@@ -68,7 +71,7 @@ def carry_out(site: Site, wanted: Call[Any], apply: Apply = apply_here) -> Failu
     except progress.Cancelled:
         return CANCELLED
     except InputError as error:
-        return Failure(str(error), retry=isinstance(error, Unopenable))
+        return Failure(str(error), retry=isinstance(error, Unopenable | SignalGone))
     except Unavailable as error:
         return Failure(str(error))
     except OSError as error:

@@ -92,7 +92,7 @@ def _run(
     jobs: list[tuple[int, int]],
     both_ways: bool,
 ) -> None:
-    """Rank the pairs of each two blocks in `jobs`, on all cores. One thread has a block at a time."""
+    """Rank the pairs of each two blocks in `jobs`, on all cores. A thread locks what it writes."""
     locks, left = [Lock() for _ in blocks], jobs[::-1]
 
     def work(thread: int) -> None:
@@ -146,7 +146,10 @@ def partner_graph(counts: Counts, keys: Ints) -> sparse.csr_array:
 def _listing(neurons: Ints, partners: Ints, n: int) -> sparse.csr_array:
     """Links each of `neurons` to its row of `partners`, in which -1 stands for none."""
     listed = partners >= 0
-    ends = np.repeat(neurons.astype(np.int32), listed.sum(axis=1)), partners[listed].astype(np.int32)
+    ends = (
+        np.repeat(neurons.astype(np.int32), listed.sum(axis=1)),
+        partners[listed].astype(np.int32),
+    )
     return sparse.csr_array((np.ones(len(ends[0]), bool), ends), (n, n))
 
 

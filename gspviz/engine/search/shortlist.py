@@ -155,7 +155,9 @@ def _offer_old_edges(counts: Counts, frontier: _Frontier, i: int, done: int) -> 
         j = frontier.steps[step, 0]
         for side in range(1, 3):
             k = frontier.steps[step, side] if frontier.steps[step, 1] >= 0 else j
-            if k >= 0 and not (too_close(counts.discount, i, j) or too_close(counts.discount, i, k)):
+            if k >= 0 and not (
+                too_close(counts.discount, i, j) or too_close(counts.discount, i, k)
+            ):
                 _enlist(counts, frontier, 0, i, j)
                 _offer(counts, frontier, j, k, np.int64(1))
                 tried += 1

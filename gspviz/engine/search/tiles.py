@@ -116,7 +116,9 @@ def _add_four(
 ) -> tuple[Any, Any, Any]:
     """Add four rows to the two lowest bit planes: the new planes, and the carries."""
     ones, early = full_add(ones, _row(tile, samples, at, ahead), _row(tile, samples, at + 1, ahead))
-    ones, late = full_add(ones, _row(tile, samples, at + 2, ahead), _row(tile, samples, at + 3, ahead))
+    ones, late = full_add(
+        ones, _row(tile, samples, at + 2, ahead), _row(tile, samples, at + 3, ahead)
+    )
     twos, carry = full_add(twos, early, late)
     return ones, twos, carry
 
