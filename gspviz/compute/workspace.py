@@ -1,10 +1,13 @@
 """One home folder, with its library, its cache and the workers that serve it."""
 
+import logging
+import os
 import threading
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 import psutil
@@ -23,6 +26,8 @@ from gspviz.repeats import is_repeating
 Result = TypeVar("Result")
 
 _ROOM_FOR_A_SPARE = 1 << 30  # bytes of free memory
+
+logger = logging.getLogger(__name__)
 
 
 class Workspace:
@@ -45,14 +50,19 @@ class Workspace:
         spares: int = 3,
     ) -> None:
         self.home, self.data_dir, self.scheduler = home, data_dir, scheduler
+        self._scratch: TemporaryDirectory[str] | None = None
         try:
+            self.library = Library(home / "library", lambda: self.results.forget())
+            if not all(_is_writable(home / name) for name in ("cache", "jobs")):
+                self._scratch = TemporaryDirectory(prefix="gspviz-", ignore_cleanup_errors=True)
+                home = Path(self._scratch.name)
+                logger.warning("%s is read-only, so results last only until you stop.", self.home)
             self.results = Results(home / "cache", cache_limit)
-            self.library = Library(home / "library", self.results.forget)
             self.library.sweep()
             board = Board(home / "jobs")
         except OSError as error:
             raise InputError(
-                f"The library cannot be kept in {home} ({error.strerror or error}). "
+                f"The library cannot be kept in {self.home} ({error.strerror or error}). "
                 "Name a folder that you can write to, with --home or GSPVIZ_HOME."
             ) from None
         self.jobs = Jobs(self.results, board)
@@ -93,6 +103,8 @@ class Workspace:
 
     def close(self) -> None:
         self.jobs.close()
+        if self._scratch is not None:
+            self._scratch.cleanup()
 
     def __enter__(self) -> "Workspace":
         return self
@@ -107,6 +119,10 @@ class Workspace:
         finally:
             if next(self._prepared) == len(self.workers):
                 self.warmed.set()
+
+
+def _is_writable(folder: Path) -> bool:
+    return os.access(folder if folder.exists() else folder.parent, os.W_OK)
 
 
 def _is_quick(wanted: Call[Any]) -> bool:

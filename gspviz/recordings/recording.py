@@ -248,7 +248,10 @@ class Recording:
             ids, provenance = _take(self.ids, rows), self.provenance
             moved = not np.array_equal(rows, np.arange(self.n_neurons))
             if ids is None and moved and len(np.unique(rows)) == len(rows):
-                ids, provenance = rows.astype(np.str_), {**provenance, "named_by_row": True}
+                ids, provenance = (
+                    rows.astype(np.str_),
+                    {**provenance, "named_by_row": self.n_neurons},
+                )
             bits = self.bits[rows]
             chosen = replace(
                 chosen,

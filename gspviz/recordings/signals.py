@@ -62,6 +62,11 @@ class Traces(Signal):
     threshold: float
 
     @property
+    def own(self) -> float:
+        """The value of `setting` that made the bits."""
+        return self.threshold
+
+    @property
     def thresholds(self) -> Floats:
         """For each neuron of the recording, the value above which it is active."""
         return thresholds_at(self.mean, self.sd, self.threshold)[self.rows]
@@ -118,6 +123,10 @@ class Spikes(Signal):
     label_spans: Floats | None = None
     labels: Strings | None = None
     trial_spans: Floats | None = None
+
+    @property
+    def own(self) -> float:
+        return self.bin_width
 
     @property
     def periods(self) -> Floats:

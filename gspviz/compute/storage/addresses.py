@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from gspviz.compute.storage.files import replacing
+from gspviz.files import replacing
 
 _FORMAT = 1
 _FOLDER = "dashboards"
@@ -22,9 +22,10 @@ def announcing(home: Path, url: str) -> Iterator[None]:
     path = home / _FOLDER / f"{machine}-{pid}.json"
     started = psutil.Process().create_time()
     note = {"format": _FORMAT, "url": url, "machine": machine, "pid": pid, "started": started}
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path, durable=False, private=True) as file:
-        file.write(json.dumps(note).encode())
+    with suppress(OSError):  # a home that is read-only can still be served
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path, durable=False, private=True) as file:
+            file.write(json.dumps(note).encode())
     try:
         yield
     finally:

@@ -64,6 +64,7 @@ class Entry:
 
     Attributes:
         keeps: "spikes", "traces" or nothing, and `signal` the digest of their values.
+        cut_from: the id of the recording that was cut again to make it, if one was.
         release: the gspviz that read it; empty before format 3.
         remark: how a later release's reading of the same file differs.
     """
@@ -83,6 +84,7 @@ class Entry:
     behaviour: list[str] = field(default_factory=list)  # likewise
     keeps: str = ""
     signal: str = ""
+    cut_from: str = ""
     release: str = ""
     remark: str = ""
     population: str = ""
@@ -152,7 +154,7 @@ class Library:
                 total += path.stat().st_size
         return total
 
-    def add(self, recording: Recording, *, name: str | None = None) -> Entry:
+    def add(self, recording: Recording, *, name: str | None = None, cut_from: str = "") -> Entry:
         """Store a recording. One already here keeps its name and additions.
 
         It is repaired, and gains the signal if it had none.
@@ -166,6 +168,7 @@ class Library:
             active_share=float(recording.counts.mean() / recording.n_samples),
             simulated=recording.simulated,
             release=__version__,
+            cut_from=cut_from,
             **_summary(recording),
         )
         folder = self._folder(entry.id)
@@ -182,6 +185,11 @@ class Library:
                     shutil.rmtree(folder, ignore_errors=True)
         self.sweep()
         return entry
+
+    def add_signal(self, entry: Entry, recording: Recording) -> Entry:
+        """Give `entry` the signal of a recording with the same bits, if it has none."""
+        with self._lock:
+            return self._write_with_signal(self.entry(entry.id), recording)
 
     def _write_with_signal(self, entry: Entry, recording: Recording) -> Entry:
         folder, signal = self._folder(entry.id), recording.signal
@@ -228,7 +236,7 @@ class Library:
         return earlier
 
     def update(self, recording_id: str, **texts: str) -> Entry:
-        """Change any of `name`, `population` and `condition`."""
+        """Change any of `name`, `population`, `condition` and `remark`."""
         changes: dict[str, Any] = {key: _tidy(text) for key, text in texts.items()}
         if changes.get("name") == "":
             raise InputError("A recording needs a name. Type at least one character.")

@@ -100,12 +100,18 @@ def bin_events(events: Events, neurons: Ints, reading: Reading) -> Binned:
 
 def _usual_width(times: Floats) -> tuple[float, str]:
     """20 ms, unless the events come from slower frames, which would leave most bins empty."""
+    if (frame := frame_length(times)) > 0.021:
+        return frame, "one frame; active means at least one event"
+    return 0.02, "the usual 20 ms; active means at least one event"
+
+
+def frame_length(times: Floats) -> float:
+    """The step of the coarse clock on which events lie, in seconds, or 0 if they lie on none."""
     some = times[:_STEP]
     steps = np.diff(np.unique(some[np.isfinite(some)]))
-    if 20 <= len(steps) < 0.95 * len(some) and 0.021 < steps.min() < 1:
-        frame = float(np.median(steps[steps < 1.5 * steps.min()]))
-        return float(f"{frame:.9g}"), "one frame; active means at least one event"
-    return 0.02, "the usual 20 ms; active means at least one event"
+    if 20 <= len(steps) < 0.95 * len(some) and 0.002 < steps.min() < 1:
+        return float(f"{np.median(steps[steps < 1.5 * steps.min()]):.9g}")
+    return 0.0
 
 
 def _end_to_end(events: Events, trials: Ints, width: float) -> tuple[Floats, Floats, Floats | None]:
