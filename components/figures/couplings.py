@@ -176,3 +176,9 @@ def _add_points(
             **linked(rows[pinned], model.ids, explanation),
         )
         figure.data[-1].meta = {**figure.data[-1].meta, "x": "Drawn at"}
+
+
+def synergy_limit(bound: SynergyBound) -> go.Figure:
+    """The bound alone, for `SynergyBound.plot`."""
+    figure = style.new_figure("Frustration (nats³)", "Most synergy (bits)", xaxis_type="log")
+    return figure.add_scatter(x=bound.frustration[1:], y=bound.synergy[1:], mode="lines")

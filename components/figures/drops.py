@@ -14,12 +14,12 @@ from gspviz.engine.model import Model
 _LOWEST_SHOWN = -7.0  # log10 bits
 
 
-def entropy_drops(drops: EntropyDrops, model: Model) -> go.Figure:
+def entropy_drops(drops: EntropyDrops, model: Model | None = None) -> go.Figure:
     """Entropy drops of random triplets against those that the search chose, each a dot.
 
     Args:
         drops: from `gspviz.entropy_drops`.
-        model: the model that they are of.
+        model: the model that they are of, for the dots.
 
     Returns:
         A Plotly figure, with drops in bits on a log axis.
@@ -38,12 +38,15 @@ def entropy_drops(drops: EntropyDrops, model: Model) -> go.Figure:
         yaxis={"type": "log", "dtick": 1, "domain": [0, 0.88]},
         yaxis2={"domain": [0.9, 1], "range": [-0.2, 1.2], "visible": False, "fixedrange": True},
     )
-    colour = style.NETWORK_COLOURS[model.kind]
+    kind = drops.origin.settings.get("network", "greedy") if model is None else model.kind
+    colour = style.NETWORK_COLOURS[kind]
     add_distribution(figure, drops.random, "Random triplets", style.NETWORK_COLOURS["random"])
-    add_distribution(figure, drops.chosen, style.NETWORK_NAMES[model.kind], colour)
+    add_distribution(figure, drops.chosen, style.NETWORK_NAMES[kind], colour)
     fit_axes(figure, drops.random, drops.chosen)
     if not drops.random.count:
         style.add_note(figure, "Two neurons make no triplet; this is their one edge")
+    if model is None:
+        return figure
 
     apexes = model.triangles[:, 0]
     shown = sample_of(np.flatnonzero(model.entropy_drops[apexes] > 0))

@@ -80,12 +80,12 @@ def recovery_by_strength(result: Recovery) -> go.Figure:
     )
 
 
-def recovery_curve(result: RecoveryCurve, x_title: str) -> go.Figure:
+def recovery_curve(result: RecoveryCurve, x_title: str = "") -> go.Figure:
     """The shares of information and of edges recovered, against neurons or samples.
 
     Args:
         result: from `recovery_against_neurons` or `recovery_against_samples`.
-        x_title: what was varied, such as "Neurons".
+        x_title: what was varied, such as "Neurons". The result itself knows.
 
     Returns:
         A Plotly figure of means ± SD over the planted models.
@@ -95,7 +95,7 @@ def recovery_curve(result: RecoveryCurve, x_title: str) -> go.Figure:
         >>> figure = gspviz.figures.recovery_curve(gspviz.recovery_against_neurons(10), "Neurons")
     """
     figure = style.new_figure(
-        x_title,
+        x_title or result.varied.capitalize(),
         "Share recovered",
         xaxis={"type": "log", "tickvals": result.sizes.tolist(), "tickformat": ",d"},
         yaxis=_SHARE_AXIS,

@@ -11,7 +11,7 @@ from gspviz.analysis.validation.held_out import CrossValidation
 from gspviz.analysis.validation.learning_curve import TRAINING_BLOCKS, LearningCurve
 from gspviz.analysis.validation.null import ShiftNull
 from gspviz.analysis.validation.stability import EdgeStability
-from gspviz.analysis.validation.verdict import outlook
+from gspviz.analysis.validation.verdict import Verdict
 from gspviz.arrays import Floats
 from gspviz.components.figures import style
 
@@ -165,7 +165,7 @@ def learning_curve(curve: LearningCurve) -> go.Figure:
         hovertemplate="%{y:.4g} bits on %{x:,.0f} training samples<extra></extra>",
     )
     if len(curve.samples) == curve.n_points:
-        for text in wrap(outlook(curve), _NOTE_WIDTH):
+        for text in wrap(curve.sentence, _NOTE_WIDTH):
             style.add_note(figure, text)
     return figure
 
@@ -212,6 +212,30 @@ def stability(result: EdgeStability, kind: str = "greedy") -> go.Figure:
     )
     return style.add_note(
         figure, f"{stable:,} of {kept[0]:,} edges returned in at least half of {count}"
+    )
+
+
+def verdict(result: Verdict) -> go.Figure:
+    """The fit's information beside what each check leaves of it, for `Verdict.plot`."""
+    null, folds, colour = result.null, result.validation, style.NETWORK_COLOURS[result.null.network]
+    bars = {
+        "In sample": (null.observed, style.faded(colour, 0.35)),
+        "By chance": (null.mean, style.REFERENCE),
+        "Held out": (folds.held_out, colour),
+        "Tree, held out": (folds.tree, style.NETWORK_COLOURS["tree"]),
+    }
+    if result.shared is not None:
+        bars["Held out, beyond shared input"] = (result.shared.gains.mean(), style.SLATE)
+    values, colours = zip(*bars.values(), strict=True)
+    figure = style.new_figure(_GAIN, "", xaxis=_ZERO_LINE, yaxis_autorange="reversed")
+    return figure.add_bar(
+        x=values,
+        y=list(bars),
+        orientation="h",
+        marker_color=colours,
+        texttemplate="%{x:.3g}",
+        meta={"y": "Measure"},
+        hovertemplate="%{y}: %{x:.4g} bits<extra></extra>",
     )
 
 

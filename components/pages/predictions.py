@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 import plotly.graph_objects as go
 from dash import html
 
@@ -12,8 +11,6 @@ from gspviz.analysis.predictions.pairs import predict_pairs
 from gspviz.analysis.predictions.responses import predict_responses
 from gspviz.analysis.predictions.synchrony import predict_synchrony
 from gspviz.analysis.predictions.triplets import predict_triplets
-from gspviz.analysis.shared_input.effects import count_spread
-from gspviz.arrays import Floats
 from gspviz.components import controls
 from gspviz.components.figures import predictions, style
 from gspviz.components.page import Page
@@ -42,22 +39,7 @@ def _triplets(side: int, view: View) -> go.Figure:
 def _answer(view: View) -> html.P:
     analyses: list[Callable[..., Any]] = [predict_pairs, predict_synchrony]
     pairs, together = view.need_all(*(call(each, view.recording, view.model) for each in analyses))
-    words = (
-        f"The number active at once has an SD of {_spread(together.measured)} neurons, and the "
-        f"model predicts {_spread(together.predicted)}."
-    )
-    if (near := pairs.by_distance[1]).n_points:
-        means = (np.average(each, weights=near.counts) for each in (near.x, near.y))
-        measured, predicted = (controls.significant(mean, 2) for mean in means)
-        words = (
-            f"Neurons two edges apart have a mean correlation of {measured}, and the model "
-            f"predicts {predicted}. {words}"
-        )
-    return html.P(words, className="answer")
-
-
-def _spread(chances: Floats) -> str:
-    return controls.significant(count_spread(chances), 3)
+    return html.P(f"{pairs.sentence} {together.sentence}", className="answer")
 
 
 ANSWER = Panel("predictions-answer", "", "", _answer, kind="text")

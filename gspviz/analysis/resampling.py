@@ -90,7 +90,7 @@ def _last_word_mask(length: int) -> np.uint64:
     return np.uint64((1 << ((length - 1) % 64 + 1)) - 1)
 
 
-def searches_abreast(recording: Recording) -> int:
+def searches_at_once(recording: Recording) -> int:
     """How many repeats of the search to run at once, each with its share of the cores.
 
     Separate searches use cores better than one does, while their tiles all fit in the processor's

@@ -22,6 +22,7 @@ from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.files import saving
+from gspviz.recordings.importing.options import in_python
 from gspviz.recordings.inputs import as_recording
 from gspviz.recordings.recording import Recording
 
@@ -51,7 +52,7 @@ class Result:
         (True, True, [])
     """
 
-    origin: Origin = field(default_factory=Origin)
+    origin: Origin = field(default_factory=Origin, compare=False)
 
     if TYPE_CHECKING:
 
@@ -73,7 +74,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """Every caution that applies: the analysis's own, then those from reading the file."""
-        return list(dict.fromkeys([*self._cautions(), *self.origin.warnings]))
+        return list(dict.fromkeys([*self._cautions(), *map(in_python, self.origin.warnings)]))
 
     def to_frame(self) -> pandas.DataFrame:
         """The result as a table.
@@ -119,6 +120,8 @@ class Result:
             'Figure'
         """
         draw = resolve_name(f"gspviz.components.figures.{PLOTS[type(self).__name__]}")
+        if "results" in inspect.signature(draw).parameters:  # it sets networks side by side
+            return draw({self.origin.settings.get("network", "greedy"): self}, **options)
         return draw(self, **options)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -131,7 +134,7 @@ class Result:
             >>> import pathlib, tempfile
             >>> import gspviz
             >>> with tempfile.TemporaryDirectory() as folder:
-            ...     gspviz.topology(gspviz.simulate(5, 99), gspviz.plant(5)).save(f"{folder}/t.npz")
+            ...     gspviz.thermodynamics(gspviz.plant(5)).save(pathlib.Path(folder, "heat.npz"))
         """
         with saving(path) as file:
             codec.dump(self, file)

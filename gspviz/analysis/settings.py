@@ -1,12 +1,12 @@
 """The settings of a fit, which every check repeats, and the test that a model is of a recording."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from gspviz.arrays import Ints
-from gspviz.engine.contexts.model import ContextModel
+from gspviz.engine.contexts.model import AveragedModel, ContextModel
 from gspviz.engine.counts import Counts
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
@@ -78,6 +78,23 @@ class Settings:
         return rows if self.neurons is None else np.intersect1d(rows, self.neurons)
 
 
+def plain_settings(
+    recording: Recording, network: Any, pseudocount: str, seed: int, min_distance: float
+) -> tuple[Recording, Settings]:
+    """For a check of a model without contexts. Neurons that it left out come back as silent."""
+    if isinstance(network, ContextModel | AveragedModel):
+        raise InputError(
+            "This check is for a model without contexts, from gspviz.fit. For one with contexts, "
+            "use gspviz.check or gspviz.shared_input."
+        )
+    settings = Settings.of(network, recording, pseudocount, seed, min_distance)
+    if settings.neurons is None:
+        return recording, settings
+    bits = np.zeros_like(recording.bits)
+    bits[settings.neurons] = recording.bits[settings.neurons]
+    return replace(recording, bits=bits), replace(settings, neurons=None)
+
+
 def settings_of(model: Model | ContextModel) -> dict[str, Any]:
     """What a model records of how it was fitted."""
     return {
@@ -101,6 +118,7 @@ def require_fitted_to(model: Model | ContextModel, recording: Recording) -> None
 
 def _reproduces(model: Model | ContextModel, recording: Recording) -> bool:
     """A fit matches the counts of its neurons and edges, but for its pseudo-count or its priors."""
+    model = model.full if isinstance(model, AveragedModel) else model
     counts = Counts.from_bits(recording.bits, recording.n_samples)
     pairs = counts.pairs(*model.neurons[model.edges].T)
     seen = np.concatenate([recording.counts[model.neurons], pairs])

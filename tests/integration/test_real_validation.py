@@ -3,6 +3,7 @@
 import pytest
 
 import gspviz
+from gspviz.analysis.settings import Settings
 from gspviz.analysis.validation.held_out import Split, fold_spans, score_split
 from gspviz.analysis.validation.verdict import verdict
 
@@ -10,7 +11,7 @@ from gspviz.analysis.validation.verdict import verdict
 def test_loops_beat_the_tree_on_held_out_visual_cortex(real_data):
     recording = gspviz.load(real_data / "v1_responding.mat")
     networks = {"greedy": "greedy", "tree": "tree"}
-    scores = score_split(recording, Split(*fold_spans(recording, 5, 20)[-1], networks, "paper", 0))
+    scores = score_split(recording, Split(*fold_spans(recording, 5, 20)[-1], networks, Settings()))
     assert scores.held_out["greedy"] / 11_445 == pytest.approx(0.0160, abs=2e-4)
     assert scores.held_out["tree"] / 11_445 == pytest.approx(0.0133, abs=2e-4)
 

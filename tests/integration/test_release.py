@@ -1,4 +1,4 @@
-"""A program written against release 0.1 keeps working."""
+"""A program written against any release keeps working."""
 
 import dataclasses
 import inspect
@@ -15,11 +15,26 @@ from gspviz.components.page import all_pages
 from gspviz.compute.workspace import Workspace
 from tests.needs import ROOT
 
-RELEASE = ROOT / "tests" / "stored" / "release-0.1"
-SURFACE = json.loads((RELEASE / "surface.json").read_text())
+RELEASES = sorted((ROOT / "tests" / "stored").glob("release-*"))
+SURFACES = {each.name: json.loads((each / "surface.json").read_text()) for each in RELEASES}
+EXAMPLES = [page for release in RELEASES for page in sorted(release.glob("*.txt"))]
 
 
-@pytest.mark.parametrize("page", sorted(RELEASE.glob("*.txt")), ids=lambda page: page.stem)
+def each_released(part):
+    """Run a test on every entry in that part of each release's surface."""
+    entries = {
+        f"{release}:{name}": (name, released)
+        for release, surface in SURFACES.items()
+        for name, released in surface[part].items()
+    }
+    return pytest.mark.parametrize(("name", "released"), entries.values(), ids=list(entries))
+
+
+def ever_released(part):
+    return {name for surface in SURFACES.values() for name in surface[part]}
+
+
+@pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: f"{page.parent.name}:{page.stem}")
 def test_the_examples_of_its_docs_run_unchanged(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
@@ -27,9 +42,8 @@ def test_the_examples_of_its_docs_run_unchanged(page, tmp_path, monkeypatch):
     assert len(names) > 2
 
 
-@pytest.mark.parametrize("name", SURFACE["functions"])
-def test_functions_keep_their_paths_arguments_and_defaults(name):
-    released = SURFACE["functions"][name]
+@each_released("functions")
+def test_functions_keep_their_paths_arguments_and_defaults(name, released):
     now = [
         ("*" if each.kind is each.KEYWORD_ONLY else "")
         + each.name
@@ -45,11 +59,11 @@ def test_functions_keep_their_paths_arguments_and_defaults(name):
     assert all("=" in each for each in set(now) - set(released))
 
 
-@pytest.mark.parametrize("name", SURFACE["attributes"])
-def test_results_keep_their_attributes(name):
+@each_released("attributes")
+def test_results_keep_their_attributes(name, released):
     kind = resolve_name(name)
     now = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
-    assert set(SURFACE["attributes"][name]) <= now
+    assert set(released) <= now
 
 
 def test_a_flat_module_path_is_the_same_module_as_the_one_in_its_family():
@@ -69,13 +83,13 @@ def test_arguments_that_it_let_pass_still_do():
 
 
 def test_load_keeps_its_options():
-    assert set(SURFACE["load_options"]) <= set(inspect.signature(gspviz.load).parameters)
+    assert ever_released("load_options") <= set(inspect.signature(gspviz.load).parameters)
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_commands_keep_their_flags_and_choices(command):
-    parser = build_parser()._subparsers._group_actions[0].choices[command]
-    for flag, choices in SURFACE["flags"][command].items():
+@each_released("flags")
+def test_commands_keep_their_flags_and_choices(name, released):
+    parser = build_parser()._subparsers._group_actions[0].choices[name]
+    for flag, choices in released.items():
         allowed = parser._option_string_actions[flag].choices
         assert allowed is None or (choices and set(choices) <= set(allowed)), flag
 
@@ -89,17 +103,17 @@ def keys_in(value, above=""):
     return found
 
 
-@pytest.mark.parametrize("command", SURFACE["json_keys"])
-def test_commands_keep_their_json_keys(command, tmp_path, monkeypatch, capsys):
+@each_released("json_keys")
+def test_commands_keep_their_json_keys(name, released, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for seed, name in enumerate("ab"):
         np.save(f"{name}.npy", gspviz.simulate(12, 2000, seed=seed).to_array())
-    assert main(command.split()) == 0
-    assert set(SURFACE["json_keys"][command]) <= keys_in(json.loads(capsys.readouterr().out))
+    assert main(name.split()) == 0
+    assert set(released) <= keys_in(json.loads(capsys.readouterr().out))
 
 
 def test_the_server_keeps_its_routes_and_pages(tmp_path):
     with Workspace(tmp_path, warm=False) as workspace:
         rules = create_app(workspace).server.url_map.iter_rules()
-    assert set(SURFACE["routes"]) <= {f"{m} {rule.rule}" for rule in rules for m in rule.methods}
-    assert set(SURFACE["pages"]) <= set(all_pages())
+    assert ever_released("routes") <= {f"{m} {rule.rule}" for rule in rules for m in rule.methods}
+    assert ever_released("pages") <= set(all_pages())

@@ -6,7 +6,7 @@ import pytest
 
 import gspviz
 from gspviz import progress
-from gspviz.analysis.validation.null import ShiftNull, memory_lengths, shift_null
+from gspviz.analysis.validation.null import ShiftNull, shift_null
 from tests.enumeration import correlated_activity
 from tests.independent import calcium_like, switching
 
@@ -44,16 +44,6 @@ def test_a_seed_fixes_the_shifts_and_more_shifts_extend_them():
 def test_slow_neurons_give_far_more_by_chance_than_fast_ones():
     fast, slow = (shift_null(switching(30, 2000, tau, 0), shifts=3).mean for tau in (0, 50))
     assert slow > 10 * fast
-
-
-@pytest.mark.parametrize("tau", [10, 40])
-def test_memory_is_half_the_time_constant(tau):
-    recording = gspviz.Recording.from_array(switching(10, 200_000, tau, 0))
-    assert np.median(memory_lengths(recording)) == pytest.approx(tau / 2, rel=0.1)
-
-
-def test_memoryless_neurons_have_no_memory():
-    assert np.median(memory_lengths(gspviz.Recording.from_array(switching(50, 5000, 0, 0)))) < 0.01
 
 
 def test_the_threshold_is_the_prediction_limit_plus_the_seam():

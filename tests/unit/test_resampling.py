@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gspviz.analysis.resampling import affordable, contiguous_blocks, rotated, spliced
+from gspviz.analysis.resampling import affordable, rotated, spliced
 from gspviz.recordings.recording import Recording, pack
 
 LENGTHS = st.sampled_from([1, 2, 63, 64, 65, 127, 128, 129]) | st.integers(1, 400)
@@ -30,14 +30,6 @@ def test_rotating_packed_bits_equals_rolling_each_row(n_samples, data):
     x = activity(n_samples)
     expected = np.array([np.roll(row, -shift) for row, shift in zip(x, shifts, strict=True)])
     assert np.array_equal(rotated(Recording.from_array(x), shifts).bits, pack(expected))
-
-
-@given(LENGTHS, st.integers(1, 30))
-def test_blocks_cover_every_sample_once_in_near_equal_lengths(n_samples, n_blocks):
-    blocks = [range(*span) for span in contiguous_blocks(n_samples, n_blocks)]
-    assert [sample for block in blocks for sample in block] == list(range(n_samples))
-    lengths = [len(block) for block in blocks]
-    assert 1 <= min(lengths) >= max(lengths) - 1
 
 
 def test_larger_recordings_get_fewer_refits():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import gspviz
-from gspviz.analysis.validation.stability import circular_draw, edge_stability
+from gspviz.analysis.validation.stability import edge_stability
 from tests.enumeration import GRAPHS, correlated_activity
 
 
@@ -20,20 +20,13 @@ def test_returns_match_refitting_dense_copies(network):
     x[[1, 5]] = False
     x[5, 7:10] = True  # absent from many of the copies
     model = gspviz.fit(x, network, neurons=range(11), pseudocount="uniform")
-    random = np.random.default_rng(3)
-    copies = (x[:11, columns(circular_draw(203, 11, random))] for _ in range(15))
+    blocks = [(203 * b // 20, 203 * (b + 1) // 20) for b in range(20)]
+    draws = np.random.default_rng(3).integers(20, size=(15, 20))
+    copies = (x[:11, columns(blocks[b] for b in draw)] for draw in draws)
     found = [pairs(gspviz.fit(copy, network, pseudocount="uniform")) for copy in copies]
     expected = [np.mean([edge in run for run in found]) for edge in pairs(model)]
     assert edge_stability(x, model, runs=15, seed=3).share == pytest.approx(expected)
     assert min(expected) < max(expected)
-
-
-def test_a_draw_keeps_the_length_and_favours_no_sample():
-    random = np.random.default_rng(0)
-    draws = np.array([columns(circular_draw(23, 5, random)) for _ in range(4000)])
-    assert draws.shape == (4000, 23)
-    assert np.bincount(draws.ravel()) == pytest.approx(4000, rel=0.06)
-    assert (np.diff(draws[:, :5]) % 23 == 1).all()
 
 
 def test_planted_edges_return_and_chance_edges_seldom_do():
@@ -50,7 +43,7 @@ def test_planted_edges_return_and_chance_edges_seldom_do():
 def test_a_copy_with_nothing_to_fit_returns_no_edge():
     x = np.zeros((2, 100), bool)
     x[:, 50] = True
-    # A sample is in none of 20 blocks of 5 with probability 0.95^20 = 0.36.
+    # Its block is in none of 20 draws with probability 0.95^20 = 0.36.
     assert edge_stability(x, gspviz.fit(x), runs=300).share == pytest.approx([0.64], abs=0.08)
 
 
@@ -58,9 +51,3 @@ def test_networks_that_ignore_the_activity_are_refused():
     x = correlated_activity(5, 100)
     with pytest.raises(gspviz.InputError, match="do not depend on the activity"):
         edge_stability(x, gspviz.fit(x, "random"))
-
-
-def test_a_model_of_another_recording_is_refused():
-    x = correlated_activity(5, 100)
-    with pytest.raises(gspviz.InputError, match="not fitted to this recording"):
-        edge_stability(x[:4], gspviz.fit(x))

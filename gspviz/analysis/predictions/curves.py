@@ -1,6 +1,8 @@
 """Millions of points as a curve: their mean and standard deviation in bins along x."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +31,21 @@ class Curve:
     @property
     def n_points(self) -> int:
         return int(self.counts.sum())
+
+    @property
+    def means(self) -> tuple[float, float]:
+        """Of x and of y, over all the points."""
+        return self.x @ self.counts / self.n_points, self.y @ self.counts / self.n_points
+
+
+def curves_table(heading: str, curves: Mapping[Any, Curve], x: str, y: str) -> dict[str, Any]:
+    """A row for each bin of each curve. `heading` names the column that tells the curves apart."""
+    parts = list(curves.values())
+    columns = {x: "x", y: "y", f"{y}_sd": "spread", "count": "counts"}
+    return {
+        heading: np.repeat(list(curves), [len(curve.x) for curve in parts]),
+        **{k: np.concatenate([getattr(curve, v) for curve in parts]) for k, v in columns.items()},
+    }
 
 
 class Bins:

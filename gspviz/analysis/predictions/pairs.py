@@ -9,7 +9,9 @@ import numpy as np
 
 from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_counts
-from gspviz.analysis.predictions.curves import Bins, Curve
+from gspviz.analysis.predictions.curves import Bins, Curve, curves_table
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.exact.correlations import TableTree
@@ -24,8 +26,8 @@ _LANES = 4  # separate sums, so that rounding does not depend on the number of t
 _BLOCKS_A_REPORT = 64
 
 
-@dataclass(frozen=True)
-class PairPredictions:
+@dataclass(frozen=True, eq=False, repr=False)
+class PairPredictions(Result):
     """Predicted (y) against measured (x) correlation coefficients.
 
     Attributes:
@@ -37,9 +39,23 @@ class PairPredictions:
     n_pairs: int
     total_pairs: int
 
+    @property
+    def sentence(self) -> str:
+        if not self.by_distance[1].n_points:
+            return "No two neurons are two edges apart, so there is no such pair to predict."
+        measured, predicted = self.by_distance[1].means
+        return (
+            f"Neurons two edges apart have a mean correlation of {bits(measured, 2)}, and the "
+            f"model predicts {bits(predicted, 2)}."
+        )
 
+    def _table(self) -> dict[str, Any]:
+        curves = dict(enumerate(self.by_distance, 1))
+        return curves_table("edges_apart", curves, "measured", "predicted")
+
+
+@analysis
 @checked
-@progress.shown
 def predict_pairs(
     recording_or_array: Any, model: Model, *, most_pairs: int = 200_000_000, seed: int = 0
 ) -> PairPredictions:

@@ -7,20 +7,24 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.special import expit
 
 from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_activity
 from gspviz.analysis.predictions.curves import Bins, Curve
+from gspviz.analysis.result import Result, analysis
 from gspviz.arguments import checked
 from gspviz.engine.model import Model
 from gspviz.recordings.recording import unpack
 
 _BLOCK_CELLS = 1 << 18
 _REACH = 12.0  # nats; beyond this the curve is flat, and fields share the outermost bins
+_CONFIDENT = 0.9  # a predicted chance of being active
+_OVERCONFIDENT = 0.05  # how far the share that is active may fall short of that prediction
 
 
-@dataclass(frozen=True)
-class Responses:
+@dataclass(frozen=True, eq=False, repr=False)
+class Responses(Result):
     """The share of samples in which a neuron is active (y) against its effective field (x, nats).
 
     Attributes:
@@ -33,9 +37,38 @@ class Responses:
     total_samples: int
     n_saturated: int
 
+    @property
+    def sentence(self) -> str:
+        curve = self.curve
+        if not curve.n_points:
+            return "Every neuron has a saturated field or edge, so no response can be predicted."
+        miss = abs(curve.y - expit(curve.x)) @ curve.counts / curve.n_points
+        return (
+            "Given the rest of the population, the model's chance that a neuron is active is off "
+            f"by {100 * miss:.2f} percentage points on average."
+        )
 
+    def _cautions(self) -> list[str]:
+        sure = expit(self.curve.x) > _CONFIDENT
+        if not (count := (weights := self.curve.counts[sure]).sum()):
+            return []
+        predicted, seen = expit(self.curve.x[sure]) @ weights, self.curve.y[sure] @ weights
+        if predicted - seen < _OVERCONFIDENT * count + np.sqrt(count):
+            return []
+        return [
+            "The model is overconfident about hubs. Where it gives a neuron a "
+            f"{predicted / count:.0%} chance of being active, it is active {seen / count:.0%} of "
+            "the time: a hub's neighbours repeat each other, and the model adds them all up."
+        ]
+
+    def _table(self) -> dict[str, Any]:
+        curve = self.curve
+        shares = {"measured": curve.y, "predicted": expit(curve.x)}
+        return {"field_nats": curve.x, **shares, "count": curve.counts}
+
+
+@analysis
 @checked
-@progress.shown
 def predict_responses(
     recording_or_array: Any, model: Model, *, most_states: int = 100_000_000
 ) -> Responses:

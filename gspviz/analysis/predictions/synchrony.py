@@ -9,6 +9,8 @@ import numpy as np
 
 from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_activity
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats
 from gspviz.engine.exact.population import count_distribution, independent_model
@@ -16,8 +18,8 @@ from gspviz.engine.model import Model
 from gspviz.recordings.recording import row_blocks
 
 
-@dataclass(frozen=True)
-class Synchrony:
+@dataclass(frozen=True, eq=False, repr=False)
+class Synchrony(Result):
     """P(K neurons are active in one sample), for K = 0 … N. Predictions under 1e-12 are 0."""
 
     measured: Floats
@@ -25,9 +27,26 @@ class Synchrony:
     independent: Floats
     n_samples: int
 
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The number active at once has an SD of {bits(count_spread(self.measured))} neurons, "
+            f"and the model predicts {bits(count_spread(self.predicted))}."
+        )
 
+    def _table(self) -> dict[str, Any]:
+        columns = {name: getattr(self, name) for name in ("measured", "predicted", "independent")}
+        return {"active": np.arange(len(self.measured)), **columns}
+
+
+def count_spread(chances: Floats) -> float:
+    """The standard deviation of the number of active neurons, from its distribution."""
+    counts = np.arange(len(chances))
+    return float(np.sqrt(chances @ (counts - chances @ counts) ** 2))
+
+
+@analysis
 @checked
-@progress.shown
 def predict_synchrony(recording_or_array: Any, model: Model) -> Synchrony:
     """Find how many neurons are active together, in the data and in the model.
 

@@ -11,7 +11,9 @@ import numpy as np
 
 from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_counts
-from gspviz.analysis.predictions.curves import Bins, Curve
+from gspviz.analysis.predictions.curves import Bins, Curve, curves_table
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.counts import Counts
@@ -22,8 +24,8 @@ _BLOCK_WORDS = 1 << 17
 _MOST_WORDS = 1 << 26  # read for each kind of triplet, so that long recordings use fewer
 
 
-@dataclass(frozen=True)
-class TripletPredictions:
+@dataclass(frozen=True, eq=False, repr=False)
+class TripletPredictions(Result):
     """Predicted (y) against measured (x) cumulants ⟨δx_i δx_j δx_k⟩, where δx = x − ⟨x⟩.
 
     Attributes:
@@ -36,9 +38,21 @@ class TripletPredictions:
     totals: tuple[int, ...]
     error: Curve
 
+    @property
+    def sentence(self) -> str:
+        if not (triangles := self.by_constraints[3]).n_points:
+            return "The network has no triangle, so it constrains no triplet in full."
+        return (
+            f"The triangles' cumulants have a typical size of {bits(triangles.rms_x, 2)}, and the "
+            f"model misses them by {bits(triangles.rms_difference, 2)} (root mean squares)."
+        )
 
+    def _table(self) -> dict[str, Any]:
+        return curves_table("edges", dict(enumerate(self.by_constraints)), "measured", "predicted")
+
+
+@analysis
 @checked
-@progress.shown
 def predict_triplets(
     recording_or_array: Any, model: Model, *, most_triplets: int = 30_000, seed: int = 0
 ) -> TripletPredictions:

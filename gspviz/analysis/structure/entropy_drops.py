@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from gspviz.analysis.fitted_activity import fitted_counts
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
-from gspviz.engine.counts import Counts
 from gspviz.engine.exact.decimation import measured_tables
 from gspviz.engine.exact.information import entropy_drop
 from gspviz.engine.model import Model
-from gspviz.errors import InputError
-from gspviz.recordings.inputs import as_recording
 
 # The same bins for every recording, so that distributions can be overlaid and averaged.
 BIN_EDGES = np.logspace(-9, 0, 9 * 6 + 1)
@@ -43,14 +43,25 @@ class DropDistribution:
         return np.sqrt(self.bin_edges[1:] * self.bin_edges[:-1])
 
 
-@dataclass(frozen=True)
-class EntropyDrops:
+@dataclass(frozen=True, eq=False, repr=False)
+class EntropyDrops(Result):
     """The drops of random triplets, and those with which the model's neurons joined."""
 
     random: DropDistribution
     chosen: DropDistribution
 
+    @property
+    def sentence(self) -> str:
+        chosen = f"Each neuron that joined lowered the entropy by {bits(self.chosen.mean)} bits"
+        random = f", against {bits(self.random.mean)} for a random triplet"
+        return f"{chosen} on average{random if self.random.count else ''}."
 
+    def _table(self) -> dict[str, Any]:
+        shares = {"random_share": self.random.shares, "chosen_share": self.chosen.shares}
+        return {"entropy_drop_bits": self.chosen.centres, **shares}
+
+
+@analysis
 @checked
 def entropy_drops(
     recording: Any, model: Model, *, triplets: int = 200_000, seed: int = 0
@@ -74,15 +85,9 @@ def entropy_drops(
         >>> drops.chosen.mean > drops.random.mean
         True
     """
-    recording = as_recording(recording)
-    if recording.n_neurons != model.n_rows:
-        raise InputError(
-            f"The model was fitted to {model.n_rows:,} neurons, but this recording has "
-            f"{recording.n_neurons:,}. Give the recording that was fitted."
-        )
-    counts = Counts.from_bits(recording.bits, recording.n_samples, model.pseudocount or "paper")
-    triplets = min(triplets, _MOST_WORDS // recording.bits.shape[1])
-    sampled = model.neurons[_random_triplets(len(model.neurons), triplets, seed)]
+    counts = fitted_counts(recording, model)
+    triplets = min(triplets, _MOST_WORDS // counts.bits.shape[1])
+    sampled = _random_triplets(len(model.neurons), triplets, seed)
     joined = model.network.parents[:, 0] >= 0
     return EntropyDrops(
         DropDistribution.of(entropy_drop(measured_tables(counts, sampled))),

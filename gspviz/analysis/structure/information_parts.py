@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from gspviz.analysis.origin import ids_of
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Bools, Floats, Ints
 from gspviz.engine.exact.information import binary_entropy
 from gspviz.engine.model import Model
 
 
-@dataclass(frozen=True)
-class InformationParts:
+@dataclass(frozen=True, eq=False, repr=False)
+class InformationParts(Result):
     """I_G = `mutual_information` + `synergy` + `long_loops`, all in bits.
 
     Attributes:
@@ -39,7 +43,21 @@ class InformationParts:
     def per_neuron(self) -> float:
         return self.information / len(self.neurons)
 
+    @property
+    def sentence(self) -> str:
+        loops = f", and longer loops {bits(self.long_loops)}" if self.long_loops else ""
+        return (
+            f"The network holds {bits(self.information)} bits: its edges' mutual information sums "
+            f"to {bits(self.mutual_information)}, its triangles' synergy adds {bits(self.synergy)}"
+            f"{loops}."
+        )
 
+    def _table(self) -> dict[str, Any]:
+        values = {"h": self.fields, "entropy_bits": self.entropies, "saturated": self.saturated}
+        return {"neuron": ids_of(self.origin, self.neurons), **values}
+
+
+@analysis
 @checked
 def information_parts(model: Model) -> InformationParts:
     """Split a model's information by edges and triangles, and by the order of growth.

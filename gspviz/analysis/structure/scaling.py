@@ -9,17 +9,18 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gspviz import progress
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
 from gspviz.errors import InputError
 from gspviz.fitting import fit
-from gspviz.recordings.inputs import as_recording
 from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
 
-@dataclass(frozen=True)
-class Scaling:
+@dataclass(frozen=True, eq=False, repr=False)
+class Scaling(Result):
     """Means over groups of neurons, at each size.
 
     Attributes:
@@ -38,10 +39,27 @@ class Scaling:
     spread: dict[str, Floats]
     independent_entropy: Floats
 
+    @property
+    def sentence(self) -> str:
+        each = self.information["greedy"] / self.sizes
+        return (
+            f"Information per neuron goes from {bits(each[0])} bits in groups of {self.sizes[0]:,} "
+            f"to {bits(each[-1])} in groups of {self.sizes[-1]:,}."
+        )
+
+    def _table(self) -> dict[str, Any]:
+        return {
+            "neurons": self.sizes,
+            "groups": self.n_groups,
+            **{f"{kind}_bits": values for kind, values in self.information.items()},
+            **{f"{kind}_sd": values for kind, values in self.spread.items()},
+            "independent_entropy_bits": self.independent_entropy,
+        }
+
 
 @repeating
+@analysis
 @checked
-@progress.shown
 def scaling(
     recording_or_array: Any, *, pseudocount: str = "paper", most_groups: int = 4000, seed: int = 0
 ) -> Scaling:
@@ -64,8 +82,7 @@ def scaling(
         >>> gspviz.scaling(gspviz.simulate(12, 500)).sizes.tolist()
         [4, 8, 12]
     """
-    whole = as_recording(recording_or_array)
-    recording = whole.select(neurons=whole.varying)
+    recording = recording_or_array.select(neurons=recording_or_array.varying)
     n, spatial = recording.n_neurons, recording.positions is not None
     if n < 2:
         raise InputError("Scaling needs two neurons that change state. Check the binarization.")

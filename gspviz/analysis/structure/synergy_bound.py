@@ -15,11 +15,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats
 from gspviz.engine.exact.information import synergy
 
@@ -28,15 +31,27 @@ _PAIRS = np.array([(0, 1), (0, 2), (1, 2)])
 _STEP = 1e-5
 
 
-@dataclass(frozen=True)
-class SynergyBound:
+@dataclass(frozen=True, eq=False, repr=False)
+class SynergyBound(Result):
     """The largest synergy in bits at each frustration in nats³, from 0 upwards."""
 
     frustration: Floats
     synergy: Floats
 
+    @property
+    def sentence(self) -> str:
+        return (
+            "Three neurons can have positive synergy only if they are frustrated, and then at most "
+            f"{bits(self.synergy[-1])} bits up to a frustration of "
+            f"{self.frustration[-1]:,.0f} nats³."
+        )
+
+    def _table(self) -> dict[str, Any]:
+        return {"frustration": self.frustration, "synergy_bits": self.synergy}
+
 
 @cache
+@analysis
 def synergy_bound() -> SynergyBound:
     """The most synergy that three Ising neurons can have, at each frustration.
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gspviz import progress
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats
 from gspviz.engine.exact.population import energy_moments, independent_model
@@ -17,8 +20,8 @@ from gspviz.errors import InputError
 _EXTRA_POINTS = 24
 
 
-@dataclass(frozen=True)
-class Thermodynamics:
+@dataclass(frozen=True, eq=False, repr=False)
+class Thermodynamics(Result):
     """Exact values per neuron, for E = −Σ h x − Σ J x x. The fitted model is at temperature 1.
 
     Attributes:
@@ -35,9 +38,26 @@ class Thermodynamics:
     independent_specific_heat: Floats
     n_saturated: int
 
+    @property
+    def sentence(self) -> str:
+        peak = self.specific_heat.argmax()
+        return (
+            f"The specific heat is greatest, {bits(self.specific_heat[peak])} a neuron, at "
+            f"temperature {bits(self.temperatures[peak])}; the fitted model is at 1. A peak near 1 "
+            "is no evidence of criticality."
+        )
 
+    def _cautions(self) -> list[str]:
+        saturated = f"Saturated edges ({self.n_saturated:,}) shape the curves away from 1."
+        return [saturated] if self.n_saturated else []
+
+    def _table(self) -> dict[str, Any]:
+        names = ("energy", "specific_heat", "independent_energy", "independent_specific_heat")
+        return {"temperature": self.temperatures, **{name: getattr(self, name) for name in names}}
+
+
+@analysis
 @checked
-@progress.shown
 def thermodynamics(model: Model, *, temperatures: ArrayLike | None = None) -> Thermodynamics:
     """Solve the model with its h and J divided by each of many temperatures.
 

@@ -10,14 +10,16 @@ import numpy as np
 from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_activity
 from gspviz.analysis.predictions.pairs import pair_blocks
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.exact.hops import Hops
 from gspviz.engine.model import Model
 
 
-@dataclass(frozen=True)
-class Topology:
+@dataclass(frozen=True, eq=False, repr=False)
+class Topology(Result):
     """Three distributions.
 
     Attributes:
@@ -33,9 +35,23 @@ class Topology:
     n_pairs: int
     total_pairs: int
 
+    @property
+    def sentence(self) -> str:
+        words = f"The most connected neuron has {len(self.degree_counts) - 1:,} edges"
+        if joined := self.hop_counts.sum():
+            hops = self.hop_counts @ np.arange(len(self.hop_counts)) / joined
+            words += f", and two neurons are {bits(hops, 2)} edges apart on average"
+        return f"{words}."
 
+    def _table(self) -> dict[str, Any]:
+        counts = {"neurons_with_that_degree": self.degree_counts, "pairs_that_far": self.hop_counts}
+        size = max(map(len, counts.values()))
+        padded = {name: np.pad(each, (0, size - len(each))) for name, each in counts.items()}
+        return {"edges": np.arange(size), **padded}
+
+
+@analysis
 @checked
-@progress.shown
 def topology(
     recording_or_array: Any, model: Model, *, most_pairs: int = 100_000_000, seed: int = 0
 ) -> Topology:

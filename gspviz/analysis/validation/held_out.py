@@ -14,14 +14,11 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import stdtrit
 
 from gspviz import progress
-from gspviz.analysis.resampling import (
-    BLOCKS,
-    Span,
-    contiguous_blocks,
-    require_count,
-    searches_abreast,
-    spliced,
-)
+from gspviz.analysis.resampling import require_count, searches_at_once, spliced
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.settings import Settings, plain_settings
+from gspviz.analysis.time_blocks import BLOCKS, Span, autocorrelation_time, folds_of, time_blocks
+from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.counts import Counts
 from gspviz.engine.model import Model
@@ -29,17 +26,18 @@ from gspviz.engine.network import checked_edges
 from gspviz.errors import InputError
 from gspviz.fitting import fit, refit
 from gspviz.networks import SEARCHED
-from gspviz.recordings.inputs import as_recording
 from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
 FOLDS = 5
 
 _CONFIDENCE = 0.95
+# Past this share of a block, held-out samples resemble the training samples next to them.
+_LONG_AUTOCORRELATION = 0.25
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CrossValidation:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CrossValidation(Result):
     """Information in bits per sample above the independent model, for the whole population.
 
     Attributes:
@@ -51,6 +49,7 @@ class CrossValidation:
         n_folds: the folds planned. A partial result holds fewer.
         block_length: the samples in one block, rounded down.
         has_loops: whether the network has any loop. A tree has none, however it was given.
+        autocorrelation_time: how many samples the activity persists for.
 
     Examples:
         >>> import gspviz
@@ -67,6 +66,7 @@ class CrossValidation:
     n_folds: int
     block_length: int
     has_loops: bool = True
+    autocorrelation_time: float = 0.0
 
     @property
     def per_fold(self) -> Floats:
@@ -98,6 +98,49 @@ class CrossValidation:
         """The random network's held-out information, if it was among the baselines."""
         return float(self.scores["random"].mean()) if "random" in self.scores else None
 
+    @property
+    def predicts(self) -> bool:
+        """Whether the network, or else the tree, reliably beats independent neurons."""
+        kinds = {self.network, "tree"} & self.scores.keys()
+        return any(reliably_positive(self.scores[kind]) for kind in kinds)
+
+    @property
+    def beats_tree(self) -> bool:
+        """Whether it reliably beats the tree. False if the tree was not among the baselines."""
+        return "tree" in self.scores and reliably_positive(self.per_fold - self.scores["tree"])
+
+    @property
+    def slowness(self) -> str | None:
+        """A warning if the activity is too slow for blocks of this length."""
+        return too_slow(self.autocorrelation_time, self.block_length)
+
+    @property
+    def sentence(self) -> str:
+        tree = (
+            ""
+            if self.tree is None or self.network == "tree"
+            else f" The tree keeps {bits(self.tree)}."
+        )
+        return (
+            f"Of {bits(self.in_sample)} bits on its training samples, the network keeps "
+            f"{bits(self.held_out)} ± {bits(self.spread, 2)} on held-out data.{tree}"
+        )
+
+    def _cautions(self) -> list[str]:
+        return [self.slowness] if self.slowness else []
+
+    def _facts(self) -> dict[str, Any]:
+        return {k: getattr(self, k) for k in ("held_out", "spread", "in_sample", "tree", "random")}
+
+    def _table(self) -> dict[str, Any]:
+        folds = len(self.per_fold)
+        return {
+            "network": np.repeat(list(self.scores), folds),
+            "fold": np.tile(np.arange(folds), len(self.scores)),
+            "held_out_bits": np.concatenate(list(self.scores.values())),
+            "in_sample_bits": np.concatenate(list(self.training.values())),
+        }
+
 
 class Split(NamedTuple):
     """One set of refits: where to train, where to score, and which networks."""
@@ -105,9 +148,7 @@ class Split(NamedTuple):
     train: Sequence[Span]
     test: Sequence[Span]
     networks: dict[str, Any]
-    pseudocount: str
-    seed: int
-    min_distance: float = 0.0
+    settings: Settings
 
 
 class SplitScores(NamedTuple):
@@ -119,10 +160,10 @@ class SplitScores(NamedTuple):
 
 
 @repeating
-@progress.shown
+@analysis
 def cross_validate(
     recording_or_array: Any,
-    network: str | ArrayLike = "greedy",
+    network: str | ArrayLike | Model = "greedy",
     *,
     folds: int = FOLDS,
     blocks: int = BLOCKS,
@@ -138,10 +179,11 @@ def cross_validate(
 
     Args:
         recording_or_array: a `Recording`, or a binary neurons × samples matrix.
-        network: as for `fit`.
+        network: as for `fit`; or a model of this recording, whose settings are then repeated.
         folds: fold k holds out blocks k, k + folds, k + 2·folds…
-        blocks: the contiguous blocks to cut. Use fewer for very slow activity.
-        baselines: other networks to score on the same folds.
+        blocks: the contiguous blocks to cut, between trials if there are any. Use fewer for very
+            slow activity.
+        baselines: other networks to score on the same folds. The shortlist stands in for "greedy".
         pseudocount: for the search, as for `fit`.
         seed: for the random network.
         min_distance: as for `fit`. It applies to every network but the random one.
@@ -156,18 +198,22 @@ def cross_validate(
         >>> folds.in_sample > folds.held_out > 0
         True
     """
-    recording = as_recording(recording_or_array)
     require_count("seed", seed, 0)
-    name = network_name(network)
-    networks = {name: network} | {baseline: baseline for baseline in baselines}
+    recording, settings = plain_settings(
+        recording_or_array, network, pseudocount, seed, min_distance
+    )
+    name = settings.name
+    others = [each for each in baselines if (name, each) != ("shortlist", "greedy")]
+    networks = {name: settings.network} | {each: each for each in others}
     splits = [
-        Split(train, test, networks, pseudocount, seed, min_distance)
+        Split(train, test, networks, settings)
         for train, test in fold_spans(recording, folds, blocks)
     ]
-    n_neurons, has_loops = len(recording.varying), _has_loops(recording, network)
+    n_neurons, has_loops = len(recording.varying), _has_loops(recording, settings.network)
+    persistence = autocorrelation_time(recording)
     done: list[SplitScores] = []
     for scores in repeat(
-        score_split, recording, splits, "Fold", abreast=searches_abreast(recording)
+        score_split, recording, splits, "Fold", at_once=searches_at_once(recording)
     ):
         done.append(scores)
         result = CrossValidation(
@@ -179,9 +225,20 @@ def cross_validate(
             n_folds=len(splits),
             block_length=max(recording.n_samples // int(blocks), 1),
             has_loops=has_loops,
+            autocorrelation_time=persistence,
         )
         progress.report(f"Fold {len(done)} of {folds}", len(done) / folds, result)
     return result
+
+
+def too_slow(persistence: float, block_length: int) -> str | None:
+    """A warning if activity that persists for this many samples is too slow for such blocks."""
+    if persistence <= _LONG_AUTOCORRELATION * block_length:
+        return None
+    return (
+        f"Held-out figures may be too high: activity persists for about {persistence:,.0f} "
+        f"samples, so blocks of {block_length:,} resemble their neighbours."
+    )
 
 
 def network_name(network: str | ArrayLike) -> str:
@@ -213,11 +270,7 @@ def fold_spans(
             f"A network needs two neurons that change state, and {len(recording.varying)} of "
             f"these {recording.n_neurons:,} do. Check the threshold that binarized them."
         )
-    spans = contiguous_blocks(recording.n_samples, int(blocks))
-    return [
-        ([span for place, span in enumerate(spans) if place % folds != fold], spans[fold::folds])
-        for fold in range(folds)
-    ]
+    return folds_of(time_blocks(recording, int(blocks)), folds)
 
 
 def score_split(recording: Recording, split: Split) -> SplitScores:
@@ -230,10 +283,11 @@ def score_split(recording: Recording, split: Split) -> SplitScores:
     held_out, training = dict.fromkeys(split.networks, 0.0), dict.fromkeys(split.networks, 0.0)
     if len(train.varying) < 2:
         return SplitScores(held_out, training, len(train.varying))
+    settings = split.settings
     for place, (name, network) in enumerate(split.networks.items()):
         with progress.part(place / len(held_out), (place + 1) / len(held_out)):
-            distance = 0.0 if name == "random" else split.min_distance
-            model = finite_fit(train, network, split.pseudocount, split.seed, distance)
+            distance = 0.0 if name == "random" else settings.min_distance
+            model = finite_fit(train, network, settings.pseudocount, settings.seed, distance)
         held_out[name], training[name] = information_on(model, test), model.information
     return SplitScores(held_out, training, len(train.varying))
 

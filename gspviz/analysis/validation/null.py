@@ -4,24 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from math import sqrt
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from gspviz import progress
-from gspviz.analysis.resampling import (
-    affordable,
-    require_count,
-    rotated,
-    searches_abreast,
-    splice_bits,
-)
-from gspviz.analysis.validation.held_out import network_name
+from gspviz.analysis.resampling import affordable, require_count, rotated, searches_at_once
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.settings import Settings, plain_settings
+from gspviz.analysis.time_blocks import autocorrelation_time
+from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats
-from gspviz.fitting import fit
-from gspviz.recordings.inputs import as_recording
+from gspviz.engine.model import Model
 from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
@@ -29,21 +25,20 @@ SHIFTS = (99, 19, 9, 4)
 # In fewer samples, lining up by accident is itself a chance above 1%, so equal shifts are allowed.
 _SHORT = 100
 _CONFIDENCE = 0.999
-# To first order a seam costs memory / T of a neuron's chance information. The estimate of the
-# memory falls short when it nears the recording's length, and this factor covers that.
+# To first order a seam costs a share (autocorrelation time) / T of the chance information. That
+# time is underestimated when it nears the recording's length, and this factor covers that.
 _SEAM_SAFETY = 4.0
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ShiftNull:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ShiftNull(Result):
     """In-sample information in bits, of the recording and of copies with every neuron shifted.
 
     Attributes:
         network: how the network was chosen, anew for each copy.
         observed: the information of the recording itself.
         values: the information of each shifted copy.
-        memory: how many samples the neurons' activity persists for; see `memory_lengths`.
-            Neurons are weighted by their share of the null's information.
+        memory: the autocorrelation time: how many samples the activity persists for.
         n_neurons: the neurons fitted.
         n_samples: the samples in the recording.
         n_shifts: the copies planned. A partial result holds fewer.
@@ -94,20 +89,26 @@ class ShiftNull:
         """Whether the recording's information exceeds `threshold`."""
         return self.observed > self.threshold + 1e-9
 
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The fit {'beats' if self.above_chance else 'is no better than'} chance: it captures "
+            f"{bits(self.observed)} bits, and neurons shifted independently in time give "
+            f"{bits(self.mean)} on average and plausibly up to {bits(self.threshold)}."
+        )
 
-class _Copy(NamedTuple):
-    number: int | None  # None is the recording as it is
-    network: Any
-    pseudocount: str
-    seed: int
-    min_distance: float
+    def _facts(self) -> dict[str, Any]:
+        return {k: getattr(self, k) for k in ("observed", "mean", "threshold", "above_chance")}
+
+    def _table(self) -> dict[str, Any]:
+        return {"shifted_copy": np.arange(len(self.values)), "information_bits": self.values}
 
 
 @repeating
-@progress.shown
+@analysis
 def shift_null(
     recording_or_array: Any,
-    network: str | ArrayLike = "greedy",
+    network: str | ArrayLike | Model = "greedy",
     *,
     shifts: int | None = None,
     pseudocount: str = "paper",
@@ -120,7 +121,7 @@ def shift_null(
 
     Args:
         recording_or_array: a `Recording`, or a binary neurons × samples matrix.
-        network: as for `fit`.
+        network: as for `fit`; or a model of this recording, whose settings are then repeated.
         shifts: the number of shifted copies; by default from 99 for a small recording to 4
             for a huge one.
         pseudocount: as for `fit`.
@@ -136,30 +137,24 @@ def shift_null(
         >>> gspviz.shift_null(gspviz.simulate(20, 2000), shifts=9).above_chance
         True
     """
-    recording = as_recording(recording_or_array)
-    shifts = (
-        affordable(len(recording.varying), recording.n_samples, SHIFTS)
-        if shifts is None
-        else shifts
-    )
-    require_count("shifts", shifts, 2)
     require_count("seed", seed, 0)
-    copies = [
-        _Copy(number, network, pseudocount, seed, min_distance) for number in (None, *range(shifts))
-    ]
-    runs = repeat(_entropy_drops, recording, copies, "Search", abreast=searches_abreast(recording))
-    observed = float(next(runs).sum())
-    memories = memory_lengths(recording)
-    values, weights = [], np.zeros(len(memories))
-    for drops in runs:
-        values.append(drops.sum())
-        weights += drops
+    recording, settings = plain_settings(
+        recording_or_array, network, pseudocount, seed, min_distance
+    )
+    n_neurons = len(recording.varying)
+    shifts = affordable(n_neurons, recording.n_samples, SHIFTS) if shifts is None else shifts
+    require_count("shifts", shifts, 2)
+    copies = [(settings, seed, number) for number in (None, *range(shifts))]
+    runs = repeat(_information, recording, copies, "Search", at_once=searches_at_once(recording))
+    observed, persistence, values = next(runs), autocorrelation_time(recording), []
+    for information in runs:
+        values.append(information)
         result = ShiftNull(
-            network=network_name(network),
+            network=settings.name,
             observed=observed,
             values=np.array(values),
-            memory=float((weights * memories).sum() / weights.sum()) if weights.any() else 0.0,
-            n_neurons=len(memories),
+            memory=persistence,
+            n_neurons=n_neurons,
             n_samples=recording.n_samples,
             n_shifts=int(shifts),
         )
@@ -168,44 +163,14 @@ def shift_null(
     return result
 
 
-def memory_lengths(recording: Recording) -> Floats:
-    """For each neuron that changes state, the mean |lag| weighted by squared autocorrelation.
-
-    It is 0 for a neuron without memory, and τ/2 for an autocorrelation exp(−lag/τ). The sums
-    run over lags that grow geometrically, until the autocorrelation first falls to zero.
-    """
-    length, rows = recording.n_samples, recording.varying
-    rates = recording.counts[rows] / length
-    lags = np.unique(np.geomspace(1, max(length // 2, 1), 2 * length.bit_length()).astype(int))
-    widths = np.gradient(np.concatenate([[0], lags]))[1:]
-    moment, mass = np.zeros(len(rows)), np.ones(len(rows))
-    live = np.arange(len(rows))
-    for lag, width in zip(lags.tolist(), widths, strict=True):
-        bits = recording.bits[rows[live]]
-        changed = splice_bits(bits, [(0, length - lag)]) ^ splice_bits(bits, [(lag, length)])
-        changes = np.bitwise_count(changed).sum(axis=1) / (length - lag)
-        correlation = 1 - changes / (2 * rates[live] * (1 - rates[live]))
-        live, correlation = live[correlation > 0], correlation[correlation > 0]
-        mass[live] += 2 * width * correlation**2
-        moment[live] += 2 * width * correlation**2 * lag
-        if not len(live):
-            break
-    return moment / mass
-
-
-def _entropy_drops(recording: Recording, copy: _Copy) -> Floats:
-    if copy.number is not None:
-        random = np.random.default_rng(np.random.SeedSequence(copy.seed, spawn_key=(copy.number,)))
+def _information(recording: Recording, copy: tuple[Settings, int, int | None]) -> float:
+    """Of the numbered copy, or with None of the recording as it is."""
+    settings, seed, number = copy
+    if number is not None:
+        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
         # Two neurons with the same shift would keep their real dependence, and in a small
         # population one such copy would lift the limit of chance to the recording's own value.
         n, length = recording.n_neurons, recording.n_samples
         shifts = random.choice(length, n, replace=length < max(n, _SHORT))
         recording = rotated(recording, shifts)
-    model = fit(
-        recording,
-        copy.network,
-        pseudocount=copy.pseudocount,
-        seed=copy.seed,
-        min_distance=copy.min_distance,
-    )
-    return model.entropy_drops
+    return settings.fit(recording).information

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gspviz import progress
+from gspviz.analysis.result import Result, analysis
 from gspviz.arrays import Bools, Floats, Ints
 from gspviz.engine.exact.information import entropy_drop
 from gspviz.engine.exact.population import independent_model
@@ -25,8 +26,8 @@ MOST_SAMPLES = 1_000_000
 _BLOCK_CELLS = 1 << 26
 
 
-@dataclass(frozen=True)
-class Recovery:
+@dataclass(frozen=True, eq=False, repr=False)
+class Recovery(Result):
     """One search on one planted model.
 
     Attributes:
@@ -56,9 +57,21 @@ class Recovery:
     found: Bools
     saturated: Bools
 
+    @property
+    def sentence(self) -> str:
+        data = "exact moments" if self.n_samples is None else f"{self.n_samples:,} samples"
+        return (
+            f"From {data} of {self.n_neurons:,} simulated neurons, the search finds "
+            f"{self.edge_share:.1%} of the planted edges and {self.information_share:.1%} of their "
+            "information."
+        )
 
-@dataclass(frozen=True)
-class RecoveryCurve:
+    def _table(self) -> dict[str, Any]:
+        return {k: getattr(self, k) for k in ("planted_J", "fitted_J", "found", "saturated")}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RecoveryCurve(Result):
     """The shares of `Recovery` at each of `sizes` (neurons or samples), over `n_models` each.
 
     Spreads are standard deviations over the models.
@@ -75,6 +88,23 @@ class RecoveryCurve:
     edge_spread: Floats
     information_share: Floats
     information_spread: Floats
+
+    @property
+    def varied(self) -> str:
+        """What `sizes` count: "neurons" or "samples"."""
+        return "samples" if self.origin.analysis == "recovery_against_samples" else "neurons"
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"With {self.sizes[-1]:,} simulated {self.varied}, the search finds "
+            f"{self.edge_share[-1]:.1%} of the planted edges and {self.information_share[-1]:.1%} "
+            "of their information."
+        )
+
+    def _table(self) -> dict[str, Any]:
+        names = ("n_models", "edge_share", "edge_spread", "information_share", "information_spread")
+        return {self.varied: self.sizes, **{name: getattr(self, name) for name in names}}
 
 
 def plant(n_neurons: int, *, seed: int = 0) -> Model:
@@ -133,7 +163,7 @@ def simulate(n_neurons: int, n_samples: int, *, seed: int = 0) -> Recording:
     )
 
 
-@progress.shown
+@analysis
 def recover(
     n_neurons: int, n_samples: int | None = None, *, network: str = "greedy", seed: int = 0
 ) -> Recovery:
@@ -186,7 +216,7 @@ def recover(
 
 
 @repeating
-@progress.shown
+@analysis
 def recovery_against_neurons(
     largest: int = 1000, n_samples: int | None = None, *, network: str = "greedy", seed: int = 0
 ) -> RecoveryCurve:
@@ -214,7 +244,7 @@ def recovery_against_neurons(
 
 
 @repeating
-@progress.shown
+@analysis
 def recovery_against_samples(
     n_neurons: int = 1000, longest: int = 10_000, *, network: str = "greedy", seed: int = 0
 ) -> RecoveryCurve:

@@ -2,35 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from gspviz import progress
-from gspviz.analysis.resampling import (
-    BLOCKS,
-    Span,
-    affordable,
-    require_count,
-    searches_abreast,
-    spliced,
-)
-from gspviz.analysis.validation.held_out import SEARCHED
+from gspviz.analysis.origin import ids_of
+from gspviz.analysis.resampling import affordable, require_count, searches_at_once, spliced
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.settings import Settings, plain_settings
+from gspviz.analysis.time_blocks import BLOCKS, Span, time_blocks
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
-from gspviz.fitting import fit
-from gspviz.recordings.inputs import as_recording
+from gspviz.networks import SEARCHED
 from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
 
 RUNS = (100, 50, 20, 10)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class EdgeStability:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EdgeStability(Result):
     """How often each edge of a model returned under a block bootstrap.
 
     Attributes:
@@ -38,6 +33,7 @@ class EdgeStability:
         done: the runs so far.
         n_runs: the runs planned.
         block_length: the samples in one block.
+        edges: (E, 2) rows of the recording.
 
     Examples:
         >>> import gspviz
@@ -51,22 +47,27 @@ class EdgeStability:
     done: int
     n_runs: int
     block_length: int
+    edges: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
     @property
     def share(self) -> Floats:
         """The share of runs that found each edge, from 0 to 1."""
         return self.returns / self.done
 
+    @property
+    def sentence(self) -> str:
+        return (
+            f"{np.count_nonzero(self.share >= 0.5):,} of {len(self.returns):,} edges returned in "
+            f"at least half of {self.done} bootstrap runs."
+        )
 
-class _Run(NamedTuple):
-    spans: list[Span]
-    network: str
-    pseudocount: str
-    min_distance: float
+    def _table(self) -> dict[str, Any]:
+        first, second = ids_of(self.origin, self.edges).T
+        return {"neuron_i": first, "neuron_j": second, "share": self.share}
 
 
 @repeating
-@progress.shown
+@analysis
 @checked
 def edge_stability(
     recording_or_array: Any,
@@ -80,9 +81,9 @@ def edge_stability(
 
     Args:
         recording_or_array: what `model` was fitted to.
-        model: a greedy, refined or tree model. Each run repeats its search and pseudo-count.
+        model: a greedy, refined or tree model. Each run repeats its settings.
         runs: by default from 100 for a small recording to 10 for a huge one.
-        blocks: a block is this fraction of the recording: 20 means a twentieth.
+        blocks: the contiguous blocks to cut, between trials if there are any.
         seed: for the blocks drawn.
 
     Returns:
@@ -96,53 +97,40 @@ def edge_stability(
         >>> 0 < len(stable) <= len(model.edges)
         True
     """
-    recording = as_recording(recording_or_array)
-    if (model.n_rows, model.n_samples) != (recording.n_neurons, recording.n_samples):
-        raise InputError("This model was not fitted to this recording. Give the one that was.")
+    recording, settings = plain_settings(recording_or_array, model, "paper", 0, 0.0)
     if model.kind not in SEARCHED:
         raise InputError(
             f"The edges of a {model.kind} network do not depend on the activity, so they have no "
             "stability to measure. Choose the greedy, refined or tree network."
         )
-    if len(model.neurons) < recording.n_neurons:
-        recording = recording.select(neurons=model.neurons)
     runs = affordable(len(recording.varying), recording.n_samples, RUNS) if runs is None else runs
     for name, value, least in (("runs", runs, 1), ("blocks", blocks, 2), ("seed", seed, 0)):
         require_count(name, value, least)
 
-    length = -(-recording.n_samples // int(blocks))
-    random = np.random.default_rng(seed)
-    search = model.kind, model.pseudocount or "paper", model.source.get("min_distance", 0.0)
-    plan = [_Run(circular_draw(recording.n_samples, length, random), *search) for _ in range(runs)]
-    wanted = _edge_codes(model.edges, recording.n_neurons)
+    spans, random = time_blocks(recording, int(blocks)), np.random.default_rng(seed)
+    draws = random.integers(len(spans), size=(runs, len(spans)))
+    plan = [(settings, [spans[block] for block in draw]) for draw in draws]
+    edges, length = model.neurons[model.edges], recording.n_samples // len(spans)
+    wanted = _edge_codes(edges, recording.n_neurons)
     returns = np.zeros(len(wanted), np.int64)
     for done, found in enumerate(
-        repeat(_edges_found, recording, plan, "Bootstrap run", abreast=searches_abreast(recording)),
+        repeat(_edges_found, recording, plan, "Bootstrap run", at_once=searches_at_once(recording)),
         1,
     ):
         returns = returns + np.isin(wanted, found)
-        result = EdgeStability(returns=returns, done=done, n_runs=len(plan), block_length=length)
+        result = EdgeStability(
+            returns=returns, done=done, n_runs=len(plan), block_length=length, edges=edges
+        )
         progress.report(f"Bootstrap run {done} of {runs}", done / runs, result)
     return result
 
 
-def circular_draw(n_samples: int, length: int, random: np.random.Generator) -> list[Span]:
-    """Blocks that add up to `n_samples`. They wrap round, so every sample is equally likely."""
-    spans = []
-    for filled in range(0, n_samples, length):
-        start = int(random.integers(n_samples))
-        stop = start + min(length, n_samples - filled)
-        spans.append((start, min(stop, n_samples)))
-        if stop > n_samples:
-            spans.append((0, stop - n_samples))
-    return spans
-
-
-def _edges_found(recording: Recording, run: _Run) -> Ints:
-    redrawn = spliced(recording, run.spans)
+def _edges_found(recording: Recording, run: tuple[Settings, list[Span]]) -> Ints:
+    settings, spans = run
+    redrawn = spliced(recording, spans)
     if len(redrawn.varying) < 2:
         return np.empty(0, np.int64)
-    model = fit(redrawn, run.network, pseudocount=run.pseudocount, min_distance=run.min_distance)
+    model = settings.fit(redrawn)
     return _edge_codes(model.neurons[model.edges], recording.n_neurons)
 
 
