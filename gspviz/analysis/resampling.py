@@ -13,7 +13,8 @@ from gspviz.errors import InputError
 from gspviz.recordings.recording import Recording, row_blocks
 
 _CACHE_BYTES = 32 << 20
-_WITHOUT_TIME: dict[str, Any] = {"labels": None, "times": None, "trials": None, "behaviour": {}}
+_WITHOUT_TIME: dict[str, Any] = dict.fromkeys(["labels", "times", "trials", "signal"])
+_WITHOUT_TIME["behaviour"] = {}
 
 
 def contiguous_blocks(n_samples: int, n_blocks: int) -> list[Span]:

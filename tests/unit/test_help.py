@@ -16,7 +16,7 @@ def _public():
             thing = getattr(module, name)
             if inspect.isfunction(inspect.unwrap(thing)):
                 yield f"{module.__name__}.{name}", thing
-    for kind in (gspviz.Model, gspviz.Recording):
+    for kind in (gspviz.Model, gspviz.Recording, gspviz.Result):
         for name, method in inspect.getmembers(kind, inspect.isroutine):
             if not name.startswith("_") and name != "on_network" and callable(method):
                 yield f"{kind.__name__}.{name}", method
@@ -38,7 +38,7 @@ def test_help_explains_each_argument_and_the_result(name):
     assert "_SupportsArray" not in str(signature)  # NumPy's aliases, spelled out over many lines
 
 
-@pytest.mark.parametrize("name", [*FUNCTIONS, "Model", "Recording"])
+@pytest.mark.parametrize("name", [*FUNCTIONS, "Model", "Recording", "Result", "Origin"])
 def test_the_example_runs_as_written(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(FUNCTIONS.get(name) or getattr(gspviz, name)) or ""

@@ -30,6 +30,8 @@ def imports(nodes):
         if isinstance(node, ast.ImportFrom):
             named = {f"{node.module}.{alias.name}" for alias in node.names}
             found |= {name if name in TREES else node.module for name in named}
+        elif isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
     return found & TREES.keys()
 
 
@@ -50,10 +52,21 @@ def test_each_class_has_a_name_of_its_own():
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_the_engine_has_no_circle_of_imports_even_inside_functions():
-    engine = {name: tree for name, tree in TREES.items() if name.startswith("gspviz.engine.")}
-    needs = {name: imports(ast.walk(tree)) & engine.keys() for name, tree in engine.items()}
-    assert set(TopologicalSorter(needs).static_order()) == set(engine)
+def test_no_imports_form_a_circle_even_inside_functions():
+    needs = {name: imports(ast.walk(tree)) - {name} for name, tree in TREES.items()}
+    assert set(TopologicalSorter(needs).static_order()) == set(TREES)
+
+
+def test_a_result_loads_no_figure_until_it_is_drawn_and_never_dash():
+    program = """
+import sys, gspviz
+result = gspviz.cross_validate(gspviz.simulate(5, 200))
+assert not {"plotly", "dash", "pandas"} & sys.modules.keys()
+result.plot()
+assert "plotly" in sys.modules and "dash" not in sys.modules
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
 
 
 @pytest.mark.parametrize("folder", ["engine", "recordings", "analysis", "export", "compute"])
