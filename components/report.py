@@ -130,14 +130,14 @@ class _Writer:
         else:
             shown = _head(drawn) if panel.kind == "table" else drawn
             content = f"<div class=content>{self.render(shown, view)}</div>"
+        tools = f"<div class=plot-controls></div><div class=tools>{tools}</div>"
         header = card.children[0]
         title = self.render(header.children[0], view) if header else ""
         classes = card.className.replace("table-panel", "text-panel")
         return (
             f'<section class="{escape(classes)}" data-panel="{name}" data-state="done">'
-            + (f"<header>{title}<div class=tools>{tools}</div></header>" if title else "")
-            + "<div class=panel-main><div class=plot-controls></div>"
-            + f"<div class=panel-body>{content}</div></div>"
+            + (f"<header>{title}{tools}</header>" if title else "")
+            + f"<div class=panel-body>{content}</div>"
             + (
                 f"<p class=caption>{escape(panel.caption)}</p>"
                 if panel.caption and panel.kind != "table"

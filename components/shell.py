@@ -9,13 +9,14 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from gspviz.components import controls
 from gspviz.components.manual import help_link
 from gspviz.components.page import Page, all_pages
+from gspviz.components.panels.export_menu import export_menu
+from gspviz.components.panels.network_in_view import network_menu
 from gspviz.components.sidebar import sidebar
 from gspviz.components.tour import planted_note
 from gspviz.components.view import View
 from gspviz.compute.estimate import estimate_fit
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
-from gspviz.networks import is_possible, labels
 
 logger = logging.getLogger(__name__)
 
@@ -87,7 +88,8 @@ def _with_defaults(view: View) -> View:
 
 
 def _content(page: Page, view: View) -> list[Any]:
-    header = html.Header(html.Div([html.H1(page.title), html.P(_question(page))]))
+    title = html.Div([html.H1(page.title), html.P(_question(page))])
+    header = html.Header([title, controls.toolbar(export_menu(view))])
     try:
         if page.one_recording:
             header = _recording_header(page, view)
@@ -113,21 +115,13 @@ def _question(page: Page) -> list[Any]:
 
 def _recording_header(page: Page, view: View) -> html.Header:
     entry = view.entry
-    networks = {
-        kind: label
-        for kind, label in labels().items()
-        if is_possible(kind, entry.dimensions > 0) or view.network == kind
-    }
     title = [html.Span(entry.name, title=entry.name)]
     if entry.simulated:
         title.append(html.Span("simulated", className="badge"))
     return html.Header(
         [
             html.Div([html.H1(title), html.P([html.B(page.title), " · ", *_question(page)])]),
-            controls.toolbar(
-                controls.select(view, "network", "Network", networks),
-                controls.pseudocount_select(view),
-            ),
+            controls.toolbar(*network_menu(view), export_menu(view)),
         ]
     )
 

@@ -23,16 +23,23 @@ _FEWEST_TRACES = 20
 _TRACE_CELLS = 1 << 20  # neurons × samples whose autocorrelation is measured
 
 
-def time_blocks(recording: Recording, n_blocks: int = BLOCKS) -> list[Span]:
+def time_blocks(
+    recording: Recording, n_blocks: int = BLOCKS, *, whole_trials: bool = False
+) -> list[Span]:
     """Contiguous blocks of near-equal length that cover the recording. None is empty.
 
     Each begins where a trial does, if one begins within half a block of the even cut. So no
-    trial shorter than a block is split.
+    trial shorter than a block is split. With `whole_trials` none is: blocks then hold near-equal
+    numbers of trials, whatever their lengths.
     """
     length = recording.n_samples
     n_blocks = min(n_blocks, length)
     cuts = length * np.arange(n_blocks + 1) // n_blocks
     if (onsets := trial_onsets(recording)) is not None:
+        if whole_trials:
+            n_blocks = min(n_blocks, len(onsets))
+            chosen = len(onsets) * np.arange(n_blocks + 1) // n_blocks
+            return list(pairwise(np.append(onsets, length)[chosen].tolist()))
         inner = cuts[1:-1]
         nearest = onsets[np.searchsorted((onsets[:-1] + onsets[1:]) / 2, inner)]
         reach = (length // n_blocks) / 2

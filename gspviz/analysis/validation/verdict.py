@@ -171,13 +171,15 @@ def verdict(
 
 
 def _require_alike(parts: list[Any], found: Artefacts | None) -> None:
-    origins = [part.origin for part in (*parts, found) if part is not None]
+    origins = [part.origin for part in (*parts, found) if isinstance(part, Result)]
     if len({origin.activity for origin in origins if origin.activity}) > 1:
         raise InputError(
             "These results are of different recordings. A verdict needs every check of the same "
             "one: gspviz.check(recording) runs them all."
         )
-    distances = {part.origin.settings.get("min_distance", 0.0) for part in parts}
+    distances = {
+        part.origin.settings.get("min_distance", 0.0) for part in parts if isinstance(part, Result)
+    }
     if len({part.network for part in parts}) > 1 or len(distances) > 1:
         raise InputError(
             "A verdict needs every check of the same network, with the same min_distance. Give "
