@@ -1,4 +1,4 @@
-"""Every public analysis, as a call on a recording `x` and its `model`, cut down where it is slow."""
+"""Every public analysis, as a call on a recording `x` and its `model`, cut down where slow."""
 
 from dataclasses import replace
 

@@ -16,7 +16,7 @@ def fitted_activity(recording_or_array: Any, model: Model) -> Recording:
     """The recording's neurons in `model.neurons`: by name if both have names, and else by row."""
     recording, rows = as_recording(recording_or_array), model.neurons
     matching = match_neurons(model.n_rows, model.ids, recording.n_neurons, recording.ids)
-    if matching.rule == "id":
+    if matching.by == "id":
         if missing := np.setdiff1d(rows, matching.rows_a).size:
             raise InputError(
                 f"{missing:,} of this model's {len(rows):,} neurons are not in the recording, by "
