@@ -139,6 +139,7 @@ def _answer(panel: Panel, view: View, partials_shown: int) -> tuple[Any, Any, An
         return {**reply, "state": "failed"}, None, _message(text, "failed", "Try again")
 
     reply |= {"state": "done", "again": view.ask_again}
+    reply |= {"used": list(view.used), "missed": list(view.missed)}
     progress = None
     if view.unfinished is not None:
         reply |= {"state": "partial", "partials": view.unfinished.partials}

@@ -53,6 +53,10 @@ class View:
         self.workspace, self.path, self.params, self._action = workspace, path, dict(params), action
         self.unfinished: Status | None = None  # set when a partial result was handed out
         self.ask_again = False  # set this to be drawn again shortly
+        # The keys of the results that it used, and of those that it looked for in vain. A panel is
+        # drawn again once another on its page has used a result that it missed.
+        self.used: set[str] = set()
+        self.missed: set[str] = set()
 
     def text(self, name: str, default: str = "") -> str:
         return self.params.get(name, default)
@@ -165,6 +169,8 @@ class View:
                 self.unfinished = status
                 break
             raise Waiting(status, "It was not run." if self._action == "look" else offer)
+        else:
+            self.used.add(wanted.key)
         return result
 
     def need_all(self, *wanted: Call[Any]) -> list[Any]:
@@ -184,4 +190,5 @@ class View:
     def peek(self, wanted: Call[Result]) -> Result | None:
         """A call's result if it is cached. This starts nothing."""
         result: Result | None = self.workspace.results.get(wanted.key)
+        (self.missed if result is None else self.used).add(wanted.key)
         return result

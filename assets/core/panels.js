@@ -5,6 +5,7 @@
   const PATIENCE = 8000; // milliseconds
   const replies = new WeakMap(); // each card's last reply
   const timers = new WeakMap();
+  const caughtUp = new WeakMap(); // by card: the results for which it has been asked again
   const cards = () => [...document.querySelectorAll("[data-panel]")];
   const focusFor = (card) => (card.dataset.follows ? gspviz.selection.focus() : undefined);
 
@@ -56,6 +57,18 @@
     }
   }
 
+  /** Ask again for each panel that was drawn without a result which another has used since. */
+  function catchUp() {
+    const used = new Set(cards().flatMap((card) => replies.get(card)?.used ?? []));
+    for (const card of cards()) {
+      if (!caughtUp.has(card)) caughtUp.set(card, new Set());
+      const tried = caughtUp.get(card);
+      const news = replies.get(card)?.missed?.filter((key) => used.has(key) && !tried.has(key));
+      news?.forEach((key) => tried.add(key));
+      if (news?.length) ask(card);
+    }
+  }
+
   /** Show a figure, or none. Those that wait for Plotly keep their order. */
   async function draw(card, figure) {
     if (card.dataset.kind === "plot") await gspviz.library("plotly");
@@ -84,6 +97,7 @@
       wake(card, before?.state ? ["failed", "empty"] : []);
     if (reply.state === "done" && ["working", "partial"].includes(before?.state))
       wake(card, ["empty"]);
+    catchUp();
   }
 
   gspviz.dash.receive = (reply) => {

@@ -132,6 +132,7 @@
       groupControls(card, network),
       filters(network),
     ];
+    controls.at(-1).open = Boolean(card.querySelector(".menu[open]")); // across a redraw
     card.querySelector(".plot-controls")?.replaceChildren(...controls.filter(Boolean));
   };
 })();

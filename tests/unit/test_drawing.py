@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist, pdist
 
 import gspviz
 from gspviz.components.figures import network
 from gspviz.components.figures.density import shaded_by_density
 from gspviz.components.figures.linking import MOST_POINTS
+from gspviz.components.figures.numbers import figure_table
 
 RING = np.column_stack([np.cos(np.arange(12) / 2), np.sin(np.arange(12) / 2)])
 CHAIN = np.column_stack([np.arange(11), np.arange(1, 12)])
@@ -89,3 +91,43 @@ def test_a_cloud_is_shaded_most_where_it_is_densest():
     order, marker, _ = shaded_by_density(x, y, "#1479c2")
     radius = np.hypot(x, y)[order]
     assert np.corrcoef(marker["color"], np.exp(-(radius**2) / 6))[0, 1] > 0.98
+
+
+@pytest.mark.parametrize("counts", [(25, 10), (1, 2, 32), (35,)])
+def test_units_of_one_electrode_are_spread_around_it(counts):
+    sites = np.array([[0.0, 0.0], [0.0, 50.0], [30.0, 90.0]])[: len(counts)]
+    site = np.random.default_rng(0).permutation(np.repeat(np.arange(len(counts)), counts))
+    figure = gspviz.figures.network(gspviz.plant(35), positions=sites[site])
+    points = np.column_stack([figure.data[-1].x, figure.data[-1].y])
+    assert (cdist(points, sites).argmin(axis=1) == site).all()
+    assert pdist(points).min() > 0.02 * np.ptp(points, axis=0).max()
+    assert "spread around" in figure.layout.annotations[0].text
+    assert figure_table(figure).columns["Position y"][-35:].tolist() == sites[site, 1].tolist()
+
+
+@pytest.mark.parametrize(
+    ("positions", "place"),
+    [
+        (RING, "positions"),
+        (RING[np.arange(12) % 3 * 4], "layout"),
+        (np.column_stack([np.arange(12) % 2, 20 * np.arange(12)]), "layout"),
+        (np.column_stack([np.arange(12), np.arange(12)]), "layout"),
+    ],
+    ids=["a field of view", "three tetrodes", "a probe", "a slanted line"],
+)
+def test_a_page_opens_on_the_layout_where_positions_say_little(positions, place):
+    figure = drawn(np.ones(11), positions=positions.astype(float))
+    assert figure.layout.meta["network"]["place"] == place
+
+
+def test_a_small_network_is_named_and_a_large_one_is_not():
+    ids = np.array([f"<i>{n}" for n in range(12)])
+    (names,) = drawn(np.ones(11), ids=ids).select_traces({"name": "Names"})
+    assert names.text == tuple(f"&lt;i&gt;{n}" for n in range(12))
+    assert not list(gspviz.figures.network(gspviz.plant(81)).select_traces({"name": "Names"}))
+
+
+def test_the_context_model_is_drawn_with_its_own_couplings():
+    model = gspviz.fit_context(gspviz.simulate(10, 600), ["rest", "run"] * 300)
+    (edges,) = gspviz.figures.network(model).select_traces({"name": "Edges"})
+    assert edges.customdata[:, 2] == pytest.approx(model.J, rel=1e-6)

@@ -144,7 +144,7 @@ def name_layers(
             "type": "scatter",
             "name": "Names",
             "mode": "markers+text",  # Plotly keeps text clear of a marker
-            "marker": {"size": 7, "opacity": 0},
+            "marker": {"size": 9, "opacity": 0},
             "text": [names[neuron] for neuron in named],
             "textposition": [sides[neuron] for neuron in named],
             "textfont": {"size": FONT_SIZE},

@@ -8,15 +8,19 @@ from dash import html
 
 from gspviz.analysis.exploring import tables
 from gspviz.analysis.exploring.closeup import describe, neighbourhood, patterns, raster, response
+from gspviz.analysis.shared_input.effects import sample_contexts
 from gspviz.arrays import Ints
 from gspviz.components import controls
-from gspviz.components.figures import closeup
+from gspviz.components.figures import closeup, signals
 from gspviz.components.panel import Panel
 from gspviz.components.panels import captions
 from gspviz.components.panels.attributes import known_attributes
 from gspviz.components.panels.checks import known_stability
 from gspviz.components.panels.main_plots import NETWORK
+from gspviz.components.panels.network_in_view import context_model, drawn_model
 from gspviz.components.view import Nothing, View
+from gspviz.compute.calls import call
+from gspviz.engine.contexts.model import AveragedModel
 from gspviz.engine.model import Model
 
 
@@ -25,7 +29,7 @@ def _focus(view: View) -> tuple[Model, Ints]:
 
     These panels read a handful of rows, so they are computed on the spot and not as jobs.
     """
-    model = view.need(view.model)
+    model = view.need(drawn_model(view))
     words = view.text("focus").split("-")
     if not all(word.isdecimal() and len(word) < 10 for word in words) or len(words) > 3:
         return model, np.array([tables.neuron_information(model).argmax()])
@@ -54,13 +58,27 @@ def _raster(view: View) -> go.Figure:
 def _response(view: View) -> go.Figure:
     model, chosen = _focus(view)
     recording = view.recording.load()
-    if len(chosen) == 1:
-        return closeup.response(response(recording, model, int(chosen[0])), model)
-    return closeup.patterns(patterns(recording, model, chosen), model)
+    if len(chosen) > 1:
+        return closeup.patterns(patterns(recording, model, chosen), model)
+    neuron, h = int(chosen[0]), None
+    if isinstance(model, AveragedModel):
+        contexts = view.need(call(sample_contexts, view.recording, context_model(view)))
+        h = model.full.h[neuron, contexts]
+    return closeup.response(response(recording, model, neuron, h), model)
+
+
+def _traces(view: View) -> go.Figure:
+    model, chosen = _focus(view)
+    return signals.traces(view.recording.load(), model.neurons[chosen])
+
+
+def _spikes(view: View) -> go.Figure:
+    model, chosen = _focus(view)
+    return signals.spikes(view.recording.load(), model.neurons[chosen])
 
 
 def _neurons(view: View) -> tables.Table:
-    return tables.neuron_table(view.need(view.model), view.positions, known_attributes(view))
+    return tables.neuron_table(view.need(drawn_model(view)), view.positions, known_attributes(view))
 
 
 ANSWER = Panel("closeup-answer", "", "", _answer, kind="text", follows_focus=True)
@@ -81,38 +99,59 @@ RASTER = Panel(
 RESPONSE = Panel(
     "response",
     "Data and model",
-    "For a neuron, its response to its neighbours; for an edge or triangle, each pattern.",
+    "A neuron’s response to its neighbours, or an edge’s or triangle’s patterns.",
     _response,
     follows_focus=True,
 )
+SIGNALS = {
+    "traces": Panel(
+        "traces",
+        "Trace",
+        "A sample is active where the trace is above its threshold.",
+        _traces,
+        follows_focus=True,
+    ),
+    "spikes": Panel(
+        "spikes",
+        "Spikes",
+        "For a neuron, a dot for each spike; for an edge, its correlogram.",
+        _spikes,
+        follows_focus=True,
+    ),
+}
 TABLES = {
     "neurons": Panel("neuron-table", "Neurons", captions.TABLE, _neurons, kind="table"),
     "edges": Panel(
         "edge-table",
         "Edges",
         captions.TABLE,
-        lambda view: tables.edge_table(view.need(view.model), known_stability(view)),
+        lambda view: tables.edge_table(view.need(drawn_model(view)), known_stability(view)),
         kind="table",
     ),
     "triangles": Panel(
         "triangle-table",
         "Triangles",
         captions.TABLE,
-        lambda view: tables.triangle_table(view.need(view.model)),
+        lambda view: tables.triangle_table(view.need(drawn_model(view))),
         kind="table",
     ),
 }
 
 
-PANELS = (ANSWER, NEIGHBOURHOOD, RASTER, RESPONSE, *TABLES.values())
+PANELS = (ANSWER, NEIGHBOURHOOD, RASTER, RESPONSE, *SIGNALS.values(), *TABLES.values())
 
 
 def layout(view: View) -> list[Any]:
+    beside, below = [NEIGHBOURHOOD], [RASTER, RESPONSE]
+    if view.entry.keeps:
+        beside, below = [SIGNALS[view.entry.keeps], RESPONSE], [NEIGHBOURHOOD, RASTER]
     return [
         ANSWER.card(view, classes="bare lead"),
-        controls.columns(
-            *(panel.card(view) for panel in (NETWORK, NEIGHBOURHOOD, RASTER, RESPONSE))
+        html.Div(
+            [NETWORK.card(view), html.Div([panel.card(view) for panel in beside])],
+            className="columns closeup-columns",
         ),
+        controls.columns(*(panel.card(view) for panel in below)),
         controls.tabs(view, "table", {name: panel.title for name, panel in TABLES.items()}),
         TABLES[view.choice("table", TABLES)].card(view, classes="tall"),
     ]

@@ -27,7 +27,7 @@ def _register(app: Dash, workspace: Workspace) -> None:
 PAGE = Page(
     path="/explore",
     title="Explore",
-    question="What does each neuron do, and when?",
+    question="What about this neuron, or this edge?",
     layout=_layout,
     panels=(NETWORK, *closeups.PANELS, raster.WHOLE_RASTER),
     order=15,

@@ -18,6 +18,7 @@ from gspviz.components.figures.raster import SCREEN, whole_raster
 from gspviz.components.panel import Panel
 from gspviz.components.panels.attributes import known_attributes
 from gspviz.components.panels.main_plots import NETWORK
+from gspviz.components.panels.network_in_view import drawn_model
 from gspviz.components.serving.base_url import href
 from gspviz.components.view import View
 from gspviz.compute.calls import call
@@ -40,7 +41,7 @@ def _sorted_rows(view: View, selected: Ints) -> tuple[Ints, list[tuple[str, int]
     if sorting == "file":
         rows: Ints = np.arange(view.entry.n_neurons)
     else:
-        rows = view.need(call(neuron_order, view.recording, view.model))
+        rows = view.need(call(neuron_order, view.recording, drawn_model(view)))
     if (kept := np.isin(rows, selected)).sum() > 1:
         rows = rows[kept]
     if not sorting.startswith("attribute:"):

@@ -15,6 +15,7 @@ from gspviz.recordings.recording import Recording
 _MOST_NEIGHBOURS = 28  # more labels would overlap
 _MOST_RASTER_ROWS = 13
 _MOST_TICKS = 5000
+_MOST_TICKS_IN_A_ROW = 300  # more would merge into a bar
 _RESPONSE_BINS = 10
 _MOST_FACTS = 4  # attributes in a sentence
 
@@ -121,13 +122,22 @@ def neighbourhood(model: Model, chosen: Ints, most: int = _MOST_NEIGHBOURS) -> N
 def raster(recording: Recording, model: Model, chosen: Ints) -> Raster:
     around = neighbourhood(model, chosen, _MOST_RASTER_ROWS - len(chosen))
     activity = recording.to_array(model.neurons[around.neurons])
-    shown = np.searchsorted(np.cumsum(activity.sum(axis=0)), _MOST_TICKS, side="right")
+    shown = min(
+        np.searchsorted(np.cumsum(ticks), most, side="right")
+        for ticks, most in (
+            (activity.sum(axis=0), _MOST_TICKS),
+            (activity[activity.sum(axis=1).argmax()], _MOST_TICKS_IN_A_ROW),
+        )
+    )
     return Raster(around, activity[:, :shown], recording.n_samples)
 
 
-def response(recording: Recording, model: Model, neuron: int) -> Response:
-    """Measured against predicted: P(x_i = 1 | the rest) = 1 / (1 + exp(−h_i − Σ J_ij x_j))."""
-    fields = np.full(recording.n_samples, model.h[neuron])
+def response(recording: Recording, model: Model, neuron: int, h: Floats | None = None) -> Response:
+    """Measured against predicted: P(x_i = 1 | the rest) = 1 / (1 + exp(−h_i − Σ J_ij x_j)).
+
+    `h` is the neuron's own field in each sample, where that follows a context.
+    """
+    fields = np.full(recording.n_samples, model.h[neuron] if h is None else h)
     for edge in np.flatnonzero((model.edges == neuron).any(axis=1)):
         other = model.edges[edge].sum() - neuron
         fields += model.J[edge] * recording.to_array(model.neurons[[other]])[0]
@@ -148,13 +158,18 @@ def response(recording: Recording, model: Model, neuron: int) -> Response:
 
 
 def patterns(recording: Recording, model: Model, chosen: Ints) -> Patterns:
-    """For an edge or a triangle of the model."""
+    """For any pair of neurons, or a triangle of the model."""
     families = np.column_stack([chosen, model.network.parents[chosen]])
     family = next((row for row in families if np.isin(chosen, row).all()), None)
-    if family is None or len(set(chosen.tolist())) < len(chosen):
+    if len(set(chosen.tolist())) < len(chosen) or (family is None and len(chosen) > 2):
         raise InputError("Those neurons are not joined in this network. Select another item.")
-    axes = [family.tolist().index(neuron) for neuron in chosen]
-    predicted = np.einsum(model.tables[family[0]], [0, 1, 2], axes).ravel()
+    if family is None:
+        first, second = np.column_stack([1 - model.means[chosen], model.means[chosen]])
+        covariance = model.correlation(*chosen) * np.sqrt(first.prod() * second.prod())
+        predicted = np.outer(first, second).ravel() + covariance * np.array([1, -1, -1, 1])
+    else:
+        axes = [family.tolist().index(neuron) for neuron in chosen]
+        predicted = np.einsum(model.tables[family[0]], [0, 1, 2], axes).ravel()
     codes = (1 << np.arange(len(chosen))[::-1]) @ recording.to_array(model.neurons[chosen])
     measured = np.bincount(codes, minlength=len(predicted)) / recording.n_samples
     return Patterns(chosen, measured, _standard_error(measured, recording.n_samples), predicted)
