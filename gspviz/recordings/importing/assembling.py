@@ -10,20 +10,18 @@ from gspviz.errors import InputError
 from gspviz.recordings.importing import (
     attributes,
     companions,
+    cutting,
     limits,
-    observing,
     second_files,
     selection,
     trials,
 )
-from gspviz.recordings.importing.binarizing import Trace, binarize
-from gspviz.recordings.importing.binning import bin_events
+from gspviz.recordings.importing.binarizing import Trace
 from gspviz.recordings.importing.choices import Reading, counted
 from gspviz.recordings.importing.companions import NONE
 from gspviz.recordings.importing.contents import Contents, Events
 from gspviz.recordings.importing.matrix import Matrix, Window
 from gspviz.recordings.importing.second_files import Neurons
-from gspviz.recordings.importing.silences import without_silences
 from gspviz.recordings.recording import Recording
 
 _OTHER = {"rows": "columns", "columns": "rows"}
@@ -32,9 +30,8 @@ _OTHER = {"rows": "columns", "columns": "rows"}
 def assemble(contents: Contents, reading: Reading) -> tuple[Recording, tuple[Trace, ...]]:
     """The recording, and a few of its traces if it had any. No file is needed."""
     if isinstance(contents.activity, Events):
-        return _judged(_from_events(contents.activity, contents, reading), reading), ()
-    recording, traces = _from_matrix(contents.activity, contents, reading)
-    return _judged(recording, reading), traces
+        return _from_events(contents.activity, contents, reading), ()
+    return _from_matrix(contents.activity, contents, reading)
 
 
 def _from_matrix(
@@ -43,8 +40,8 @@ def _from_matrix(
     evidence = contents.axis or companions.axis_from(contents.variables, matrix.shape)
     axis = reading.choose("neurons", *evidence)
     matrix = matrix if axis == "rows" else matrix.transposed
-    _check_enough(*matrix.shape)
-    limits.check_shape(*matrix.shape, "Check which axis holds the neurons (--neurons).")
+    cutting.check_enough(*matrix.shape)
+    limits.check_shape(*matrix.shape, "Check which axis holds the neurons (`neurons=`).")
     with progress.part(0.0, 0.0):
         n_neurons = selection.without_flags(matrix, contents, axis, reading)
     n_samples = matrix.shape[1]
@@ -52,26 +49,15 @@ def _from_matrix(
     rows = np.flatnonzero(selection.kept_neurons(contents, n_neurons, ids, reading))
     times = _times(contents, n_samples, _OTHER[axis], reading)
     window = Window(matrix, rows, selection.kept_samples(n_samples, times, reading))
-    _check_enough(*window.shape)
+    cutting.check_enough(*window.shape)
     run = slice(window.samples.start, window.samples.stop)
     by_sample = {
         name: values[run]
         for name, values in _by_sample(contents, n_samples, times, _OTHER[axis], reading).items()
     }
-    valid = np.ones(window.shape[1], np.bool_)
-    if times is not None:
-        valid = observing.valid_samples(contents, times[run], 0.0, reading)
-    binarized = binarize(window, reading, valid)
-    kept = binarized.samples
-    if "threshold" not in reading.choices:
-        kept = without_silences(binarized.bits, kept, by_sample.get("times"), reading)
-    recording = Recording(
-        bits=binarized.bits,
-        n_samples=len(window.samples),
-        **_by_neuron(contents, (n_neurons, n_samples), binarized.neurons, ids, axis, reading),
-        **by_sample,
-    )
-    return recording if kept.all() else recording.select(samples=kept), binarized.traces
+    cut = cutting.cut_matrix(window, by_sample.get("times"), contents, reading)
+    by_neuron = _by_neuron(contents, (n_neurons, n_samples), cut.rows, ids, axis, reading)
+    return _recording(cut, by_neuron | by_sample, reading), cut.traces
 
 
 def _from_events(events: Events, contents: Contents, reading: Reading) -> Recording:
@@ -79,22 +65,21 @@ def _from_events(events: Events, contents: Contents, reading: Reading) -> Record
     ids = _ids(contents, n_neurons, n_neurons, "rows", reading)
     rows = np.flatnonzero(selection.kept_neurons(contents, n_neurons, ids, reading))
     if not len(rows):
-        raise InputError("No neuron is left. Check --cells and --exclude.")
-    binned = bin_events(events, rows, reading)
-    bits, times = binned.bits, binned.times
-    if binned.trials is not None:
-        contents = trials.with_trials(contents, binned.trials)
-    seen, kept = observing.observed(contents, rows, times, binned.width, reading)
-    if not seen.all():
-        bits, rows = bits[seen], rows[seen]
-    kept = without_silences(bits, kept, times, reading)
-    recording = Recording(
-        bits=bits,
-        n_samples=len(times),
-        **_by_neuron(contents, (n_neurons, len(times)), rows, ids, "rows", reading),
-        **_by_sample(contents, len(times), times, "columns", reading),
-    )
-    return recording if kept.all() else recording.select(samples=kept)
+        raise InputError("No neuron is left. Check `cells=` and `exclude=`.")
+    cut = cutting.cut_events(events, rows, contents, reading)
+    if cut.trials is not None:
+        contents = trials.with_trials(contents, cut.trials)
+    by_neuron = _by_neuron(contents, (n_neurons, len(cut.kept)), cut.rows, ids, "rows", reading)
+    by_sample = _by_sample(contents, len(cut.kept), cut.times, "columns", reading)
+    return _recording(cut, by_neuron | by_sample, reading)
+
+
+def _recording(cut: cutting.Cut, known: dict[str, Any], reading: Reading) -> Recording:
+    signal = cut.signal_with(reading.intervals)
+    recording = Recording(bits=cut.bits, n_samples=len(cut.kept), signal=signal, **known)
+    recording = recording if cut.kept.all() else recording.select(samples=cut.kept)
+    companions.warn_of_lookalikes(recording.labels, reading)
+    return recording
 
 
 def _by_neuron(
@@ -183,7 +168,8 @@ def _labels(
     if name == NONE:
         return None
     if name in tables:
-        return companions.labels_at(times, contents.intervals[name]())
+        reading.intervals["labels"] = contents.intervals[name]()
+        return companions.labels_at(times, reading.intervals["labels"])
     values = contents.variables[name].load()
     if "labels" not in reading.options and len(np.unique(values)) > max(20, n_samples / 4):
         reason = f"{name} has too many different values to be conditions"
@@ -203,7 +189,7 @@ def _times(contents: Contents, n_samples: int, axis: str, reading: Reading) -> F
             if gaps.size:
                 reading.warn(
                     f"The times have {counted(gaps.size, 'long gap')}, the first after "
-                    f"{times[gaps[0]]:,.1f} s. If recordings were joined, --start and --stop "
+                    f"{times[gaps[0]]:,.1f} s. If recordings were joined, `start=` and `stop=` "
                     "pick one."
                 )
             return times
@@ -212,54 +198,5 @@ def _times(contents: Contents, n_samples: int, axis: str, reading: Reading) -> F
     reason = "from the file" if told else "unknown; the fit does not need it"
     rate = reading.choose("sample_rate", contents.rate if told else None, reason)
     if rate is not None and not n_samples / rate < 1e300:
-        raise InputError(f"A sample rate of {rate:g} Hz is too low. Check --sample-rate.")
+        raise InputError(f"A sample rate of {rate:g} Hz is too low. Check `sample_rate=`.")
     return None if rate is None else contents.origin + np.arange(n_samples) / rate
-
-
-def _check_enough(n_neurons: int, n_samples: int) -> None:
-    if min(n_neurons, n_samples) < 2:
-        raise InputError(
-            f"This gives {counted(n_neurons, 'neuron')} and {counted(n_samples, 'sample')}, "
-            "but a network needs at least two of each. Check the file and the import options."
-        )
-
-
-def _judged(recording: Recording, reading: Reading) -> Recording:
-    """Refuse what cannot be fitted, and warn of what looks wrong."""
-    n_neurons, n_samples = recording.n_neurons, recording.n_samples
-    _check_enough(n_neurons, n_samples)
-    cure = "Check that this is the right data (--var)."
-    if "threshold" in reading.choices:
-        cure = "Check the threshold (--threshold) and the kind of values (--binarize)."
-    elif "bin_width" in reading.choices:
-        cure = "Check the bin width (--bin-width) and the time range."
-    share = recording.counts.sum() / (n_neurons * n_samples)
-    constant = n_neurons - len(recording.varying)
-    if not share:
-        raise InputError(f"Every neuron is silent in every sample. {cure}")
-    if n_neurons - constant < 2:
-        raise InputError(f"Fewer than two neurons ever change state. {cure}")
-    if share >= 0.4:
-        reading.warn(f"{share:.0%} of all values are active, which is a lot for neurons. {cure}")
-    if "threshold" in reading.choices and (burst := _share_in_busiest_tenth(recording)) > 0.6:
-        reading.warn(
-            f"{burst:.0%} of the activity falls in one tenth of the recording. If the traces "
-            "bleach or drift, the threshold follows that and not the neurons: detrend them first."
-        )
-    if constant:
-        reading.warn(
-            f"The fit will leave out {counted(constant, 'neuron')} of {n_neurons:,} "
-            "for being always silent or always active."
-        )
-    companions.warn_of_lookalikes(recording.labels, reading)
-    if n_samples < 100:
-        reading.warn(f"There are only {n_samples} samples, so most correlations will be noise.")
-    return recording
-
-
-def _share_in_busiest_tenth(recording: Recording) -> float:
-    """0 for a recording too short to tell."""
-    by_word = np.bitwise_count(recording.bits).sum(axis=0, dtype=np.int64)
-    if len(by_word) < 20:
-        return 0.0
-    return float(max(part.sum() for part in np.array_split(by_word, 10)) / by_word.sum())

@@ -84,7 +84,7 @@ def pick(
         reading.choices.pop(role, None)
         raise InputError(
             f"{asked} has shape {variables[asked].shape}, which does not give {role} for "
-            f"{length:,} {unit}s. Check --neurons, or set --{role} to {listed([*fitting, NONE])}."
+            f"{length:,} {unit}s. Check `neurons=`, or set `{role}=` to {listed([*fitting, NONE])}."
         )
     if not fitting and not others and asked is None:
         return NONE
@@ -133,7 +133,7 @@ def labels_at(times: Floats | None, intervals: Intervals) -> Strings:
 def interval_at(times: Floats | None, intervals: Intervals) -> Ints:
     """The interval in which each sample starts, or −1. The last one listed wins."""
     if times is None:
-        raise InputError("Labels from intervals need sample times. Set --sample-rate.")
+        raise InputError("Labels from intervals need sample times. Set `sample_rate=`.")
     order = np.argsort(times, kind="stable")
     edges = np.searchsorted(times[order], np.stack([intervals.starts, intervals.stops]) - 1e-9)
     which = np.full(len(times), -1)
