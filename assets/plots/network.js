@@ -63,7 +63,7 @@
   /** A trace with only these of its points. */
   function thinned(trace, points) {
     const kept = { ...trace, marker: { ...trace.marker } };
-    for (const name of ["customdata", "text", "hovertext", "textposition"]) {
+    for (const name of ["customdata", "text", "textposition"]) {
       if (trace[name]) kept[name] = pick(trace[name], points);
     }
     if (ArrayBuffer.isView(kept.marker.color)) kept.marker.color = pick(kept.marker.color, points);
@@ -125,10 +125,12 @@
       const kept = [...its.keys()].filter((at) => isShown[its[at]]);
       traces.push({ ...thinned(trace, kept), ...onNeurons(place, pick(its, kept)) });
     }
-    const [{ trace }] = standing("is_neurons");
-    traces.push({ ...thinned({ ...neurons, ...trace }, points), ...onNeurons(place, points) });
+    const [{ trace, labels }] = standing("is_neurons");
+    const dots = { ...thinned({ ...neurons, ...trace }, points), ...onNeurons(place, points) };
+    if (labels) dots.hovertext = Array.from(dots.marker.color, (group) => labels[group]);
+    traces.push(dots);
     if (markOf(network, "pick") === "edges") {
-      Object.assign(traces.at(-1), { hoverinfo: "skip", hovertemplate: "", meta: {} });
+      Object.assign(dots, { hoverinfo: "skip", hovertemplate: "", meta: {} });
       const shown = lines.flatMap((line) => line.edges);
       const middles = onEdges(network, place, shown, [0.5]);
       traces.push({ ...thinned(edges, shown), ...middles, visible: true });
@@ -159,10 +161,12 @@
   /** The traces to draw, given the server's. This also sets the placement in `layout`. */
   function restyle(network, data, layout, ink) {
     const { place, colour } = chosen(network);
-    const layers = network.layers.filter(
-      ({ places, colours }) =>
-        (places?.includes(place.key) ?? true) && (colours?.includes(colour.key) ?? true),
-    );
+    const layers = network.layers
+      .filter(
+        ({ places, colours }) =>
+          (places?.includes(place.key) ?? true) && (colours?.includes(colour.key) ?? true),
+      )
+      .map((layer) => (colour.is_shading ? { ...layer, ...layer.when_shaded } : layer));
     const traces = network.facets.flatMap((facet, at) => {
       const own = layers.filter(({ facets }) => facets?.includes(at));
       const axes = place.at.z ? {} : facet.axes;

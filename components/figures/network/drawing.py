@@ -1,6 +1,7 @@
 """From a `Drawing` to its figure."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from gspviz.components.figures import style
 from gspviz.components.figures.linking import MOST_POINTS, linked
 from gspviz.components.figures.network import layers, shading
 from gspviz.components.figures.network.parts import Drawing, Facet, by_evidence, by_stability
-from gspviz.components.figures.network.places import places, say_little
+from gspviz.components.figures.network.places import are_shared, places, say_little
 from gspviz.errors import InputError
 
 _MOST_ATTRIBUTES = 24
@@ -34,16 +35,14 @@ def draw(whole: Drawing) -> go.Figure:
 
     points = np.column_stack(list(place["at"].values()))
     traces = [_edge_points(drawing, points)]
-    for layer in options["layers"]:
-        is_in_place = place["key"] in layer.get("places", [place["key"]])
-        if is_in_place and options["colour"] in layer.get("colours", [options["colour"]]):
-            for facet in reversed(layer.get("facets", [0])):
-                trace = {**_coordinates(layer, points, drawing.edges), **_axes(facet)}
-                trace |= neurons if layer.get("is_neurons") else {}
-                is_the_neurons = layer.get("is_neurons") and facet == 0
-                traces.append(
-                    trace | layer["trace"] | ({} if is_the_neurons else {"meta": _REDRAWN})
-                )
+    for layer in _showing(options, place["key"]):
+        trace = _coordinates(layer, points, drawing.edges) | layer["trace"]
+        if layer.get("labels"):
+            trace["hovertext"] = np.array(layer["labels"])[trace["marker"]["color"]]
+        trace = neurons | trace if layer.get("is_neurons") else trace
+        for facet in reversed(layer.get("facets", [0])):
+            holds_numbers = layer.get("is_neurons") and facet == 0
+            traces.append(trace | _axes(facet) | ({} if holds_numbers else {"meta": _REDRAWN}))
     kind = "scatter" if len(drawing.edges) <= _MOST_AS_VECTORS else "scattergl"
     figure.add_traces([{"type": kind} | trace for trace in traces])
     if len(drawing.edges) < len(whole.edges):
@@ -58,6 +57,14 @@ def without_redrawn(figure: go.Figure) -> go.Figure:
         figure.data = [trace for trace in figure.data if trace.meta != _REDRAWN]
         figure.update_traces(x=None, y=None)
     return figure
+
+
+def _showing(options: dict[str, Any], place: str) -> Iterator[layers.Layer]:
+    colour = next(each for each in options["colours"] if each["key"] == options["colour"])
+    for layer in options["layers"]:
+        wanted = {"places": place, "colours": colour["key"]}
+        if all(key in layer.get(among, [key]) for among, key in wanted.items()):
+            yield layer | layer.get("when_shaded", {}) if colour["is_shading"] else layer
 
 
 def _coordinates(layer: layers.Layer, points: Floats, edges: Ints) -> dict[str, Any]:
@@ -189,8 +196,11 @@ def _options(drawing: Drawing, hover: str) -> dict[str, Any]:
         "places": found,
         "place": "positions" if has_positions else "layout",
         "colours": [
-            *({"key": each.key, "label": each.label} for each in colourings),
-            *({k: s[k] for k in ("key", "label", "names", "groups") if k in s} for s in shadings),
+            *({"key": each.key, "label": each.label, "is_shading": False} for each in colourings),
+            *(
+                {k: s.get(k) for k in ("key", "label", "names", "groups")} | {"is_shading": True}
+                for s in shadings
+            ),
         ],
         "colour": _first_colour(drawing.colour, [c.key for c in colourings], shadings),
         "layers": [
@@ -242,7 +252,8 @@ def _neuron_points(drawing: Drawing) -> dict[str, Any]:
         columns["Step"] = drawing.step
     if drawing.positions is not None:  # x and y are then the positions, spread where shared
         columns |= {"Layout x": drawing.layout[:, 0], "Layout y": drawing.layout[:, 1]}
-        columns |= {f"Position {c}": v for c, v in zip("xyz", drawing.positions.T, strict=False)}
+        named = [(f"Position {c}", v) for c, v in zip("xyz", drawing.positions.T, strict=False)]
+        columns |= dict(named if are_shared(drawing.positions) else named[2:])
     about = linked(drawing.rows[:, None], drawing.ids, hover, columns)
     return {"name": "Neurons", "mode": "markers", "showlegend": False, **about}
 

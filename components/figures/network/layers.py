@@ -2,10 +2,12 @@
 
 A layer is a dict, which ``assets/plots/network.js`` reads by these names.
 
-    trace     Plotly's attributes
-    places    the placements in which it shows; left out, all of them
-    colours   the choices of the Colour menu under which it shows; left out, all of them
-    facets    the facets in which it is drawn
+    trace        Plotly's attributes
+    places       the placements in which it shows; left out, all of them
+    colours      the choices of the Colour menu under which it shows; left out, all of them
+    facets       the facets in which it is drawn
+    labels       the hover text for each value of its markers' colour
+    when_shaded  what replaces its own entries while the neurons are coloured
 
 It stands on some `edges`, with a point at each of the fractions `along` every one; or on some
 `neurons`; or, with neither, only in the legend. The one layer with `is_neurons` stands on them all,
@@ -41,12 +43,13 @@ def edge_layers(
     for number, colouring in enumerate(drawing.facets[0].colourings):
         for place in places:
             for facet, stroke in _strokes(drawing, number, place):
-                where = {"places": [place["key"]], "facets": [facet]}
-                yield (
-                    _lines(colouring, stroke, is_grey=False) | where | {"colours": [colouring.key]}
-                )
-                if number == 0 and shadings:
-                    yield _lines(colouring, stroke, is_grey=True) | where | {"colours": shadings}
+                where = {"places": [place["key"]], "facets": [facet], "colours": [colouring.key]}
+                layer = _lines(colouring, stroke, is_grey=False) | where
+                layer |= {"edges": stroke.edges, "along": [0, 1, None]}
+                if number == 0:
+                    layer["colours"] = [colouring.key, *shadings]
+                    layer["when_shaded"] = _lines(colouring, stroke, is_grey=True)
+                yield layer
         yield from _legend(drawing, number, shadings)
 
 
@@ -89,8 +92,6 @@ def _lines(colouring: EdgeColouring, stroke: Stroke, *, is_grey: bool) -> Layer:
     return {
         "trace": trace | {"opacity": round(max(share * stroke.opacity, 0.02), 3)},
         "unfaded": round(share * stroke.unfaded, 3),
-        "edges": stroke.edges,
-        "along": [0, 1, None],
     }
 
 
@@ -98,12 +99,13 @@ def _legend(drawing: Drawing, number: int, shadings: list[str]) -> Iterator[Laye
     """A thin line makes a poor legend, so an empty twin stands there for each group."""
     colouring = drawing.facets[0].colourings[number]
     groups = np.concatenate([facet.colourings[number].groups for facet in drawing.facets])
-    for group, count in zip(*np.unique(groups[groups >= 0], return_counts=True), strict=True):
+    counts = np.bincount(groups[groups >= 0])
+    for group in np.flatnonzero(counts).tolist():
         line = _line(colouring, group)
         # Grey lines need a legend only where they differ in kind.
         for is_grey in (False, True) if number == 0 and colouring.lines else (False,):
             trace = _group_style(colouring, group, 1.5 if line == "dotted" else 2.5, is_grey)
-            trace["name"] += f" ({count:,})" if len(drawing.facets) == 1 else ""
+            trace["name"] += f" ({counts[group]:,})" if len(drawing.facets) == 1 else ""
             trace |= {"uid": trace["legendgroup"], "opacity": 0.4 if line == "faint" else 1}
             trace["legendrank"] = {"faint": 2, "dotted": 3}.get(line, 1)
             colours = shadings if is_grey else [colouring.key]
@@ -176,6 +178,4 @@ def neuron_layers(drawing: Drawing, shadings: list[dict[str, Any]], hover: str) 
             "marker": {"size": size + 2, "opacity": 1, **shading["marker"]},
             "hovertemplate": hover.replace("<extra>", f"{shading.get('hover', '')}<extra>"),
         }
-        if "labels" in shading:
-            trace["hovertext"] = [shading["labels"][group] for group in shading["groups"].tolist()]
-        yield {"trace": trace, **colours, **everyone}
+        yield {"trace": trace, "labels": shading.get("labels"), **colours, **everyone}

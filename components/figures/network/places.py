@@ -20,7 +20,7 @@ def places(drawing: Drawing) -> list[dict[str, Any]]:
     if positions is not None:
         points = spread(positions[:, :2], drawing.layout)
         flat = _flat(points, to_scale=True)
-        _add_scale_bar(flat, drawing.unit, is_spread=not np.array_equal(points, positions[:, :2]))
+        _add_scale_bar(flat, drawing.unit, is_spread=are_shared(positions))
         found.append(_place("positions", "Positions", points, flat))
         if positions.shape[1] == 3 and np.ptp(positions[:, 2]) > 0 and len(drawing.facets) == 1:
             found.append(
@@ -33,11 +33,20 @@ def places(drawing: Drawing) -> list[dict[str, Any]]:
     return [*found, _place("layout", "Layout", drawing.layout, laid_out)]
 
 
+def _count_distinct(positions: Floats) -> int:
+    return 1 + int(np.count_nonzero(np.diff(np.sort(positions[:, 0] + 1j * positions[:, 1]))))
+
+
+def are_shared(positions: Floats) -> bool:
+    """Whether, seen from above, any two neurons stand at one position."""
+    return _count_distinct(positions) < len(positions)
+
+
 def say_little(positions: Floats) -> bool:
     """Whether, seen from above, most neurons share a position or all lie near one line."""
     flat = positions[:, :2]
     breadth, length = np.sqrt(abs(np.linalg.eigvalsh(np.cov(flat.T))))
-    return bool(2 * len(np.unique(flat @ [1, 1j])) <= len(flat) or breadth <= _THINNEST * length)
+    return bool(2 * _count_distinct(flat) <= len(flat) or breadth <= _THINNEST * length)
 
 
 def spread(positions: Floats, layout: Floats) -> Floats:
@@ -45,7 +54,7 @@ def spread(positions: Floats, layout: Floats) -> Floats:
 
     A few stand in a ring, in the order that they have in `layout`, and many fill a disc.
     """
-    if len(np.unique(positions[:, :2] @ [1, 1j])) == len(positions):
+    if not are_shared(positions):
         return positions
     sites, site, counts = np.unique(positions, axis=0, return_inverse=True, return_counts=True)
     gaps = KDTree(sites).query(sites, [2])[0][:, 0] if len(sites) > 1 else np.ones(1)

@@ -75,7 +75,7 @@ class Pens:
         n_groups = int(groups.max(initial=0)) + 1
         ranks = (~is_long * _BANDS + self.bands[facet]) * n_groups + groups
         strokes = []
-        for rank in np.unique(ranks[groups >= 0]).tolist():
+        for rank in np.flatnonzero(np.bincount(ranks[groups >= 0])).tolist():
             is_short, band = divmod(rank // n_groups, _BANDS)
             unfaded = float(self.opacities[band])
             strokes.append(
