@@ -11,12 +11,14 @@ from flask import Response, jsonify, request
 from gspviz.components import controls
 from gspviz.components.view import View
 from gspviz.compute.calls import call
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.storage.library import Entry
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.recordings.importing.additions import with_attributes, with_labels, with_positions
 from gspviz.recordings.importing.choices import listed
+from gspviz.recordings.importing.options import in_page_words
+from gspviz.recordings.signals import why_not_kept
 
 _READERS = {"attributes": with_attributes, "positions": with_positions, "labels": with_labels}
 _HOW = {
@@ -39,6 +41,7 @@ def layout(view: View, entry: Entry) -> list[Any]:
         button = html.Div(controls.script_button(f"{verb} {what}…", "choose-addition"), **data)
         text = f"It has {has[what] or 'none'}. {how}"
         cards.append(controls.choice_card(what.capitalize(), text, button))
+    no_signal = f"It cannot be cut again. {why_not_kept(entry.provenance)}"
     history: list[Any] = [f"Added {addition.words}. " for addition in entry.additions]
     if history:
         undo = {"part": "undo-addition", "id": entry.id}
@@ -50,6 +53,7 @@ def layout(view: View, entry: Entry) -> list[Any]:
             controls.link("Close", view.url(None, details=None), "button small"),
         ),
         html.Div(cards, className="choices"),
+        None if view.workspace.library.signal_size(entry) else controls.notice(no_signal),
         controls.notice(history) if history else None,
     ]
 
@@ -73,10 +77,13 @@ def register(app: Dash, workspace: Workspace) -> None:
             now = library.amend(entry, amended, f"{what} from {name}")
         except OSError as error:
             raise InputError(describe_os_error(error)) from error
+        except InputError as error:
+            raise InputError(in_page_words(str(error))) from error
         is_new = now.digest != entry.digest
+        warnings = amended.provenance["warnings"][len(entry.provenance.get("warnings", ())) :]
         return jsonify(
             added=f"Added {what} from {name}." if is_new else f"It already has these {what}.",
-            warnings=amended.provenance["warnings"][len(entry.provenance.get("warnings", ())) :],
+            warnings=list(map(in_page_words, warnings)),
         )
 
     @app.callback(

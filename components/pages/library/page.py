@@ -1,4 +1,4 @@
-"""Library: rename, add to and delete recordings, and clear the cache."""
+"""Library: bring recordings in, rename, add to and delete them, and clear the cache."""
 
 from typing import Any
 
@@ -7,11 +7,16 @@ from dash import ALL, Dash, Input, ctx, dcc, html
 from gspviz.components import controls
 from gspviz.components.page import Page
 from gspviz.components.pages.library import details
+from gspviz.components.panels import rebinarizing
 from gspviz.components.view import View
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.storage.library import Entry
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
+from gspviz.recordings.importing.limits import size_text
+from gspviz.recordings.signals import why_not_kept
+
+_HEADINGS = "Name (click to change)", "Neurons", "Samples", "Active", "Source", "Keeps", "Space", ""
 
 
 def _row(view: View, entry: Entry) -> html.Tr:
@@ -37,43 +42,61 @@ def _row(view: View, entry: Entry) -> html.Tr:
                 "Delete…", view.url(None, delete=entry.id), "button small", key=f"delete-{entry.id}"
             ),
         ]
-    source = "simulated" if entry.simulated else entry.provenance.get("file", "")
+    library = view.workspace.library
+    source = str("simulated" if entry.simulated else entry.provenance.get("file", ""))
+    signal = library.signal_size(entry)
+    keeps = html.Span("bits only", title=why_not_kept(entry.provenance))
     cells: list[Any] = [
-        html.Label([html.Span("Name", className="offstage"), name], className="rename"),
+        [
+            html.Label([html.Span("Name", className="offstage"), name], className="rename"),
+            controls.notice(entry.remark, "warning") if entry.remark else None,
+        ],
         f"{entry.n_neurons:,}",
         f"{entry.n_samples:,}",
         f"{entry.active_share:.1%}",
-        html.Div(str(source), className="clipped", title=str(source)),
-        entry.added[:10],
+        html.Div(source, className="clipped", title=f"{source}, added on {entry.added[:10]}"),
+        rebinarizing.describe(entry) if signal else keeps,
+        size_text(library.size(entry) + signal),
         controls.toolbar(*actions),
     ]
     return html.Tr([html.Td(cell) for cell in cells])
 
 
+def _ways_in(view: View) -> html.Div:
+    return controls.toolbar(
+        controls.script_button("Import files…", "choose-files", "button primary"),
+        controls.script_button("Import a folder…", "choose-folder"),
+        controls.link("Browse the data folder", "/browse", "button")
+        if view.workspace.data_dir
+        else None,
+        controls.script_button("Open a saved model…", "choose-files"),
+    )
+
+
 def _layout(view: View) -> list[Any]:
     workspace = view.workspace
     entries, problems = workspace.library.survey()
-    headings = ("Name (click to change)", "Neurons", "Samples", "Active", "From", "Added", "")
     table = html.Table(
         [
-            html.Thead(html.Tr([html.Th(h) for h in headings])),
+            html.Thead(html.Tr([html.Th(heading) for heading in _HEADINGS])),
             html.Tbody([_row(view, e) for e in entries]),
         ],
         className="plain library",
     )
-    size, limit = workspace.results.size() / 1e6, workspace.results.limit / 1e6
     chosen = next((entry for entry in entries if entry.id == view.text("details")), None)
     return [
         *(controls.notice(problem, "failed") for problem in problems),
-        *(details.layout(view, chosen) if chosen else ()),
+        *(details.layout(view, chosen) if chosen else [_ways_in(view)]),
         html.Div(
             table if entries else "No recordings yet. Drop a file anywhere on this page.",
             className="card",
         ),
         controls.choice_card(
-            "Cached results",
-            f"{size:,.0f} MB of at most {limit:,.0f} MB. The least recently used go "
-            "first, and any can be computed again. Clearing them touches no recording.",
+            "Space used",
+            f"Recordings take {size_text(workspace.library.size())}; all cuts of one file share "
+            f"its spike times or traces. Cached results take {size_text(workspace.results.size())}"
+            f" of at most {size_text(workspace.results.limit)}, and any can be computed again. "
+            "Clearing them touches no recording.",
             html.Button("Clear the cache", id="clear-cache", className="button"),
         ),
     ]
@@ -106,6 +129,7 @@ def _register(app: Dash, workspace: Workspace) -> None:
     def clear_cache(clicks: int | None) -> None:
         if clicks:
             workspace.results.clear()
+            workspace.library.sweep(older_than=0)  # what previews left
             controls.navigate("/library", replace=True)
 
 
@@ -114,6 +138,7 @@ PAGE = Page(
     title="Library",
     question="Your recordings stay here until you delete them.",
     layout=_layout,
+    panels=(rebinarizing.CUTTING,),
     order=90,
     register=_register,
 )
