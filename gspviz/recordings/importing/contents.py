@@ -63,12 +63,14 @@ class Events:
 
     Attributes:
         trials: each event's trial, counted from 0. Its time may count from that trial's start.
+        spans: the (trials, 2) start and stop of each trial on its own clock, if they are known.
     """
 
     times: Floats
     neurons: Ints
     n_neurons: int
     trials: Ints | None = None
+    spans: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,7 @@ class Contents:
         observed: for each neuron of a list of events, the (n, 2) starts and stops in seconds
             of the stretches in which it was observed.
         invalid: the (n, 2) starts and stops of stretches that must not be used.
+        unusable: samples of a matrix that must not be used, under words such as "that moved".
         behaviour: for each name, a series on a clock of its own: its times in seconds, and values.
     """
 
@@ -107,4 +110,5 @@ class Contents:
     attributes: Mapping[str, Array] = field(default_factory=dict)
     observed: Sequence[Floats] | None = None
     invalid: Floats | None = None
+    unusable: Mapping[str, Bools] = field(default_factory=dict)
     behaviour: Mapping[str, Callable[[], tuple[Floats, Floats]]] = field(default_factory=dict)

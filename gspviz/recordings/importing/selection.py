@@ -10,6 +10,7 @@ from gspviz.recordings.importing.choices import Reading, counted
 from gspviz.recordings.importing.companions import fits, looks_like
 from gspviz.recordings.importing.contents import Contents
 from gspviz.recordings.importing.matrix import Matrix, Window
+from gspviz.recordings.importing.verdicts import verdicts_of
 
 _MOST_FLAGS = 32
 
@@ -47,7 +48,7 @@ def kept_neurons(
     contents: Contents, n_neurons: int, ids: Strings | None, reading: Reading
 ) -> Bools:
     kept = np.ones(n_neurons, np.bool_)
-    verdicts = {rule: v for rule, v in contents.verdicts.items() if len(v[0]) == n_neurons}
+    verdicts = verdicts_of(contents, n_neurons, ids, reading)
     if verdicts:
         default = next((rule for rule, (mask, _) in verdicts.items() if mask.sum() > 1), "all")
         reason = "the file accepts fewer than two"

@@ -61,6 +61,7 @@ class Convention(Reader):
 
 _HDF5 = rb"(.{512}|.{1024}|.{2048}|.{4096})?\x89HDF\r\n\x1a\n"
 _ZIP = rb"PK(\x03\x04|\x05\x06)"
+_SORTING = r"numpysorting_info\.json"
 _ZARR = r"\.z(group|array|attrs)|zarr\.json"
 
 # The first that fits is used.
@@ -68,6 +69,7 @@ READERS: list[Reader] = [
     Folder(".sorters.kilosort", r"spike_times\.npy", r"params\.py"),
     Folder(".sorters.alf", r"(_\w+_)?spikes\.times.*\.npy"),
     Folder(".sorters.neurosuite", r".*\.res(\.\d+)?", r".*\.((res|clu)(\.\d+)?|xml)"),
+    Folder(".sorters.spikeinterface", _SORTING, _SORTING),
     Folder(".imaging.suite2p", r"(F|spks)\.npy|plane\d+|combined"),
     Folder(".trees.zarr", rf"{_ZARR}|[CS]\.zarr", rf"{_ZARR}|c|\d+(\.\d+)*"),
     File(".arrays.npy", rb"\x93NUMPY", ".npy"),
