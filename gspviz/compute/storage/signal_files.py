@@ -26,7 +26,7 @@ FOLDER = "signals"
 def write(folder: Path, signal: Spikes | Traces) -> None:
     """Store the signal of the recording in `folder`. It is on disk when this returns."""
     values = _values_file(folder, signal.values.digest)
-    if signal.values.source != str(values):
+    if not (isinstance(signal.values.source, str) and signal.values.source == str(values)):
         array = signal.values.open()
         with kept_in(values.parent), Writer(array.shape, array.dtype) as writer:
             for piece in signal.values.pieces():
