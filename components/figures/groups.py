@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from gspviz.analysis.groups.assemblies import Assemblies
 from gspviz.analysis.groups.mixing import LEVEL, GroupCoupling
+from gspviz.analysis.groups.ordering import NeuronOrder
 from gspviz.arrays import Floats
 from gspviz.components.figures import style
 from gspviz.components.figures.labels import short_label
@@ -65,6 +66,14 @@ def assembly_sizes(found: Assemblies) -> go.Figure:
         marker={"size": 9, "color": style.DATA, "opacity": 0.8},
         hovertemplate="<b>%{text}</b><br>%{x:,} neurons, overlap %{y:.2f}<extra></extra>",
     )
+
+
+def neuron_order(found: NeuronOrder) -> go.Figure:
+    """How alike each row of the sorted raster is to the next. Dips part the groups."""
+    figure = style.new_figure("Place in the order", "Correlation with the next neuron")
+    figure.add_scatter(y=found.correlation, name="Sorted", line={"color": style.DATA, "width": 1})
+    line = {"color": style.REFERENCE, "dash": "dash"}
+    return figure.add_hline(found.unsorted, line=line, annotation_text="Mean in the file’s order")
 
 
 def group_coupling(

@@ -10,7 +10,13 @@ from gspviz.analysis.groups.communities import communities
 from gspviz.analysis.groups.listing import assembly_table
 from gspviz.analysis.groups.ordering import neuron_order
 from gspviz.analysis.groups.traces import GroupTraces
-from tests.planted_groups import held_out_order_scores, planted_assemblies
+from tests.planted_groups import (
+    held_out_order_scores,
+    jaccard,
+    overlapping_assemblies,
+    planted_assemblies,
+    tuned_cells,
+)
 
 
 def found_in(activity):
@@ -32,6 +38,28 @@ def test_independent_neurons_have_no_assemblies(slow):
     found = found_in(planted_assemblies(2, 0, 0, 200, slow=slow)[0])
     assert len(found) == 0 and (found.membership == -1).all()
     assert found.sentence.startswith("No assemblies") and abs(found.agreement) < 0.1
+
+
+@pytest.mark.parametrize("shape", [(5, 30, 10), (8, 15, 5), (2, 30, 10)])
+def test_assemblies_that_share_a_third_of_their_members_are_recovered(shape):
+    activity, truth = overlapping_assemblies(5, *shape)
+    found = found_in(activity)
+    assert len(found) == shape[0] and jaccard(found, truth) > 0.95 and not found.continuum
+    assert found.sizes.tolist() == sorted(map(len, map(found.members, range(len(found)))))[::-1]
+    table = found.to_frame()
+    assert table.query("assembly == 'A1'").neuron.sort_values().tolist() == [*found.members(0)]
+    assert table.main.sum() == (found.membership >= 0).sum() and "more than one" in found.sentence
+
+
+def test_neurons_that_follow_only_a_common_gain_are_mostly_left_out():
+    activity, truth = overlapping_assemblies(0, shared=0, varied=True)
+    assert (found_in(activity).membership[~truth.any(axis=0)] < 0).mean() > 0.8
+
+
+@pytest.mark.parametrize("options", [{}, {"sharpness": 20, "turn": 0.5}], ids=["ring", "track"])
+def test_tuned_cells_are_a_continuum(options):
+    found = found_in(tuned_cells(0, **options))
+    assert found.continuum and found.sentence.startswith("A continuum")
 
 
 def test_assemblies_that_differ_between_the_halves_do_not_count():
@@ -101,6 +129,17 @@ def test_the_order_keeps_each_assembly_together_and_puts_silent_rows_last():
     order = neuron_order(activity, gspviz.fit(activity))
     assert sorted(order) == list(range(150)) and order[-1] == 7
     assert np.count_nonzero(np.diff(truth[order[:-1]])) == 4
+
+
+def test_the_order_acts_as_an_array_and_knows_how_alike_neighbours_are():
+    activity = planted_assemblies(8, 2, 10, 0)[0]
+    order = neuron_order(activity, gspviz.fit(activity))
+    rows = order.tolist()
+    np.testing.assert_array_equal(activity[order], activity[rows])
+    np.testing.assert_array_equal(activity[order, :5], activity[rows, :5])
+    assert (order == rows).all() and (order + 1).max() == 20 and order[::-1][0] == rows[-1]
+    assert (order.shape, order.dtype.kind, np.argsort(order)[rows[3]]) == ((20,), "i", 3)
+    np.testing.assert_allclose(order.correlation, np.corrcoef(activity[rows]).diagonal(1))
 
 
 @pytest.mark.parametrize(

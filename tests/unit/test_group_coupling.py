@@ -9,7 +9,7 @@ from gspviz.analysis.groups.listing import coupling_table
 from gspviz.analysis.groups.mixing import group_coupling
 from gspviz.analysis.groups.stand_ins import stand_in_edges
 from gspviz.components.figures import groups
-from tests.planted_groups import spatial_activity
+from tests.planted_groups import spatial_activity, typed_circuit
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +52,35 @@ def test_edges_and_information_are_counted_between_groups(fitted):
     assert found.edges.shuffled.expected[0, 1] == pytest.approx(exact, rel=0.02)
     assert found.sentence.startswith("No preference")
     assert coupling_table(found).columns["Edges"].sum() == known
+
+
+def test_a_type_that_only_fires_more_gains_edges_but_shows_no_preference():
+    activity, types = typed_circuit(0, gain=0.5)
+    found = group_coupling(activity, gspviz.fit(activity), types)
+    assert found.edges.observed[0, 0] > 1.5 * 297 / 9 and found.sentence.startswith("No preference")
+    assert found.rates[0] == pytest.approx(activity[types == "fast"].mean())
+
+
+def test_a_planted_preference_is_found_though_the_rates_differ():
+    activity, types = typed_circuit(0, preference=8, spread=0.6)
+    assert group_coupling(activity, gspviz.fit(activity), types).p_value < 0.01
+
+
+def test_types_that_rate_alone_tells_apart_cannot_be_judged():
+    activity, types = typed_circuit(0, faster=5, spread=0.05)
+    assert group_coupling(activity, gspviz.fit(activity), types).sentence.startswith("Cannot tell")
+
+
+def test_the_count_can_be_limited_to_some_edges(fitted):
+    recording, kinds = fitted[0], np.array(["a", "b"] * 150)
+    model = gspviz.fit(recording, neurons=np.arange(100, 300))
+    some = model.neurons[model.edges[:40]]
+    found = group_coupling(recording, model, kinds, edges=some, shuffles=19).to_frame()
+    assert found.edges.sum() == 40 and found.edges[1] == (some.sum(axis=1) % 2).sum()
+    assert found.bits.sum() == pytest.approx(model.mutual_information[:40].sum())
+    assert "no edge" in group_coupling(recording, model, kinds, edges=[], shuffles=19).sentence
+    with pytest.raises(gspviz.InputError, match="pairs of the model's neurons"):
+        group_coupling(recording, model, kinds, edges=[[0, 150]])
 
 
 def test_groups_that_only_lie_together_are_put_down_to_distance(fitted):

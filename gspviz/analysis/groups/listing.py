@@ -33,17 +33,12 @@ def assembly_table(found: Assemblies, attributes: Mapping[str, Array]) -> Table:
 
 def coupling_table(found: GroupCoupling) -> Table:
     """A row for each pair of groups."""
-    pairs = np.triu_indices(len(found.names))
-    names = np.array(found.names)
-    columns: dict[str, Array] = {"Group": names[pairs[0]], "With": names[pairs[1]]}
-    for heading, measure in (("Edges", found.edges), ("Bits", found.information)):
-        columns[heading] = measure.observed[pairs]
-        for chance, test in (("shuffled", measure.shuffled), ("by distance", measure.distance)):
-            if test is not None:
-                columns[f"{heading} {chance}"] = test.expected[pairs]
-                columns[f"p, {heading.lower()} {chance}"] = test.p_value[pairs]
-    columns["Edges"] = columns["Edges"].astype(np.int64)
-    return Table(columns)
+    return Table(
+        {
+            name.replace("_", " ").capitalize().replace("P ", "p, "): values
+            for name, values in found._table().items()
+        }
+    )
 
 
 def _make_up(groups: Categories, members: Ints) -> str:

@@ -10,20 +10,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gspviz import progress
-from gspviz.analysis.fitted_activity import fitted_activity
+from gspviz.analysis.fitted_activity import fitted_activity, fitted_counts
 from gspviz.analysis.groups.categories import categories
 from gspviz.analysis.groups.stand_ins import stand_in_edges
 from gspviz.analysis.resampling import require_count
+from gspviz.analysis.result import Result, analysis
 from gspviz.arguments import checked
 from gspviz.arrays import Array, Floats, Ints
-from gspviz.display import card
+from gspviz.engine.exact.information import mutual_information
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.recordings.importing.choices import listed
-from gspviz.recordings.recording import Recording, as_attribute, as_recording
+from gspviz.recordings.recording import Recording, as_attribute
 
 LEVEL = 0.05
 _MOST_GROUPS = 12
+_LIKE_RATE = 8  # neurons among which groups are shuffled; many more would mix rates that differ
+_LEAST_OVERLAP = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +48,7 @@ class Between:
 
     Attributes:
         observed: groups × groups, symmetric; the diagonal is within a group.
-        shuffled: against the attribute shuffled among the neurons.
+        shuffled: against the attribute shuffled among neurons of like rate.
         distance: against edges of the same lengths, or None without positions.
     """
 
@@ -54,20 +57,26 @@ class Between:
     distance: AgainstChance | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class GroupCoupling:
-    """
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GroupCoupling(Result):
+    """The edges between groups of neurons, and what chance would give.
+
     Attributes:
         names: the groups. Neurons whose value is unknown are in none.
         sizes: the fitted neurons in each.
         edges: the number of edges between each two.
         information: the mutual information of those edges added up, in bits.
+        rates: the share of samples in which each group's mean neuron is active.
+        rate_overlap: how many neurons a shuffle moves to another group, over how many it would
+            if it ignored rates. Near 0, rate alone tells the groups apart.
     """
 
     names: list[str]
     sizes: Ints
     edges: Between
     information: Between
+    rates: Floats
+    rate_overlap: float
 
     @property
     def p_value(self) -> float:
@@ -78,9 +87,17 @@ class GroupCoupling:
     def sentence(self) -> str:
         """The clearest preference, and whether distance explains it."""
         seen, shuffled, distance = self.edges.observed, self.edges.shuffled, self.edges.distance
+        if not seen.any():
+            return "Cannot tell: there is no edge between neurons of these groups to count."
+        if self.p_value > LEVEL and self.rate_overlap < _LEAST_OVERLAP:
+            return (
+                f"Cannot tell: the groups are active in {self.rates.min():.1%} to "
+                f"{self.rates.max():.1%} of samples, with too little overlap to tell a preference "
+                "from the edges that busier neurons gain."
+            )
         if self.p_value > LEVEL:
             return (
-                "No preference: edges join these groups as they join shuffled ones "
+                "No preference: edges join these groups as they join other neurons of like rate "
                 f"(p = {self.p_value:.2g})."
             )
         found = shuffled.p_value <= LEVEL
@@ -91,7 +108,7 @@ class GroupCoupling:
         one, other = (self.names[place] for place in pair)
         where = f"within {one}" if one == other else f"between {one} and {other}"
         words = (
-            f"There are {seen[pair]:,.0f} edges {where}, where shuffled groups give "
+            f"There are {seen[pair]:,.0f} edges {where}, where neurons of like rate give "
             f"{shuffled.expected[pair]:,.1f} (p = {shuffled.p_value[pair]:.2g})."
         )
         if distance is None:
@@ -102,31 +119,46 @@ class GroupCoupling:
             f"(p = {distance.p_value[pair]:.2g})."
         )
 
-    def __repr__(self) -> str:
-        return f"<GroupCoupling: {self.sentence}>"
+    def _facts(self) -> dict[str, Any]:
+        return {"p_value": self.p_value}
 
-    def _repr_html_(self) -> str:
-        facts = {name: f"{n:,} neurons" for name, n in zip(self.names, self.sizes, strict=True)}
-        return card("Coupling between groups", facts, self.sentence)
+    def _table(self) -> dict[str, Array]:
+        pairs, names = np.triu_indices(len(self.names)), np.array(self.names)
+        columns: dict[str, Array] = {"group": names[pairs[0]], "with": names[pairs[1]]}
+        for name, measure in (("edges", self.edges), ("bits", self.information)):
+            columns[name] = measure.observed[pairs]
+            for chance, test in (("shuffled", measure.shuffled), ("by_distance", measure.distance)):
+                if test is not None:
+                    columns[f"{name}_{chance}"] = test.expected[pairs]
+                    columns[f"p_{name}_{chance}"] = test.p_value[pairs]
+        return columns | {"edges": columns["edges"].astype(np.int64)}
 
 
+@analysis
 @checked
-@progress.shown
 def group_coupling(
-    recording: Any, model: Model, attribute: str | ArrayLike, *, shuffles: int = 999, seed: int = 0
+    recording: Any,
+    model: Model,
+    attribute: str | ArrayLike,
+    *,
+    edges: ArrayLike | None = None,
+    shuffles: int = 999,
+    seed: int = 0,
 ) -> GroupCoupling:
     """Count the edges and information between groups of neurons, and test them against chance.
 
-    The first test shuffles the attribute among the neurons. With positions, a second asks what
-    distance alone would give, by moving one end of each edge to other neurons equally far away.
-    A group that is more active or more correlated gets more edges with every group, and that
-    counts as a preference too.
+    Busier neurons gain edges with every group, which is no preference. So the first test keeps
+    each group's number of edges, and must pass with the attribute shuffled both among all neurons
+    and among those of like rate. With positions, a second asks what distance alone would give, by
+    moving one end of each edge to other neurons equally far away.
 
     Args:
         recording: the `Recording` or binary neurons × samples matrix that was fitted.
         model: its fit.
         attribute: a name in ``recording.attributes``, or one value for each row. Over 12 different
             numbers are cut into quartiles; of over 12 different words, the rarest are pooled.
+        edges: count only these (E, 2) pairs of rows, and not the model's edges. From
+            `edge_evidence`, give ``found.edges[found.beyond_shared_input]``.
         shuffles: the least p-value is 1 / (shuffles + 1).
         seed: for the shuffles.
 
@@ -146,8 +178,8 @@ def group_coupling(
     """
     require_count("shuffles", shuffles, 19)
     require_count("seed", seed, 0)
-    recording = as_recording(recording)
-    positions = fitted_activity(recording, model).positions
+    activity = fitted_activity(recording, model)
+    pairs, bits = _chosen(recording, model, edges)
     groups = categories(_values(recording, attribute)[model.neurons], _MOST_GROUPS)
     if len(groups.names) < 2:
         raise InputError(
@@ -155,20 +187,50 @@ def group_coupling(
             "compare. Choose another attribute."
         )
     random = np.random.default_rng(seed)
-    codes, known = groups.codes, np.flatnonzero(groups.codes >= 0)
-    counters = [_counter(model.edges[:, None], model.mutual_information, len(groups.names))]
-    if positions is not None and len(positions) > 2:
+    known = np.flatnonzero(groups.codes >= 0)
+    counters = [_counter(pairs[:, None], bits, len(groups.names))]
+    if activity.positions is not None and activity.n_neurons > 2 and len(pairs):
         progress.report("Finding edges of the same lengths", 0.0)
-        stand_ins = stand_in_edges(positions, model.edges, random)
-        counters.append(_counter(stand_ins, model.mutual_information, len(groups.names)))
-    runs = []  # the first is of the groups as they are
-    for done in range(shuffles + 1):
+        stand_ins = stand_in_edges(activity.positions, pairs, random)
+        counters.append(_counter(stand_ins, bits, len(groups.names)))
+    by_rate = random.permutation(known)
+    by_rate = by_rate[np.argsort(activity.counts[by_rate], kind="stable")]
+    # Kinds of shuffle × runs: among neurons of like rate, and among all. Run 0 is no shuffle.
+    strata = np.arange(len(known)) // _LIKE_RATE, 0
+    runs, moved = [[[count(groups.codes) for count in counters]] for _ in strata], np.zeros(2)
+    for done in range(shuffles):
         progress.report("Shuffling the groups", done / shuffles)
-        runs.append([count(codes) for count in counters])
-        codes = codes.copy()
-        codes[known] = random.permutation(codes[known])
-    edges, information = (_between(*measure) for measure in np.transpose(runs, (2, 1, 0, 3, 4)))
-    return GroupCoupling(groups.names, np.bincount(groups.codes[known]), edges, information)
+        for kind, stratum in enumerate(strata):
+            codes = groups.codes.copy()
+            codes[by_rate] = codes[by_rate[np.argsort(stratum + random.random(len(known)))]]
+            runs[kind].append([count(codes) for count in counters])
+            moved[kind] += (codes != groups.codes).sum()
+    counted, information = (_between(*each) for each in np.transpose(runs, (3, 2, 0, 1, 4, 5)))
+    sizes = np.bincount(groups.codes[known])
+    return GroupCoupling(
+        names=groups.names,
+        sizes=sizes,
+        edges=counted,
+        information=information,
+        rates=np.bincount(groups.codes[known], activity.counts[known]) / sizes / activity.n_samples,
+        rate_overlap=float(moved[0] / max(moved[1], 1)),
+    )
+
+
+def _chosen(recording: Recording, model: Model, edges: ArrayLike | None) -> tuple[Ints, Floats]:
+    """The edges to count, as places in `model.neurons`, and the mutual information of each."""
+    if edges is None:
+        return model.edges, model.mutual_information
+    rows = np.asarray(edges) if np.size(edges) else np.empty((0, 2), np.int64)
+    is_pairs = rows.shape[1:] == (2,) and rows.dtype.kind in "iu"
+    if not (is_pairs and np.isin(rows, model.neurons).all() and np.diff(rows).all()):
+        raise InputError("Give edges as an (E, 2) array of rows: pairs of the model's neurons.")
+    order = np.argsort(model.neurons)
+    pairs = np.unique(np.sort(order[np.searchsorted(model.neurons[order], rows)]), axis=0)
+    counts = fitted_counts(recording, model)
+    both, (one, other) = counts.pairs(*pairs.T), counts.singles[pairs.T]
+    cells = [counts.total - one - other + both, other - both, one - both, both]
+    return pairs, mutual_information(np.column_stack(cells).reshape(-1, 2, 2) / counts.total)
 
 
 def _values(recording: Recording, attribute: str | ArrayLike) -> Array:
@@ -208,15 +270,33 @@ def _counter(pairs: Ints, information: Floats, n_groups: int) -> Callable[[Ints]
 
 
 def _between(own: Floats, by_distance: Floats | None = None) -> Between:
-    shuffled = AgainstChance(own[1:].mean(axis=0), _p_values(own))
+    """Each is kinds of shuffle × runs × groups × groups."""
+    seen, excess = own[0, 0], _beyond_degree(own)
+    usual = seen - excess[0, 0]
+    shuffled = AgainstChance((usual + excess[0, 1:].mean(axis=0)).clip(0), _p_values(excess))
     if by_distance is None:
-        return Between(own[0], shuffled, None)
-    return Between(own[0], shuffled, AgainstChance(by_distance[0], _p_values(own - by_distance)))
+        return Between(seen, shuffled, None)
+    near = _beyond_degree(by_distance)
+    distance = AgainstChance((usual + near[0, 0]).clip(0), _p_values(excess - near))
+    return Between(seen, shuffled, distance)
+
+
+def _beyond_degree(counts: Floats) -> Floats:
+    """Less what each two groups would share if their edges' ends were joined at random."""
+    twice_within = 1 + np.eye(counts.shape[-1])
+    ends = (counts * twice_within).sum(axis=-1, keepdims=True)
+    total = ends.sum(axis=-2, keepdims=True).clip(1e-300)
+    return np.asarray(counts - ends * ends.swapaxes(-1, -2) / total / twice_within)
 
 
 def _p_values(runs: Floats) -> Floats:
-    """Each cell of the first run against the most extreme cell of every run (max-T)."""
-    spread = runs.std(axis=0)
-    scores = abs(runs - runs.mean(axis=0)) / np.where(spread > 1e-12, spread, np.inf)
-    extremes = scores.max(axis=(1, 2))
-    return np.asarray((extremes[:, None, None] >= scores[0] - 1e-9).mean(axis=0))
+    """Each cell of the first run against the most extreme cell of every run (max-T).
+
+    Both kinds of shuffle must agree. Ignoring rates errs one way. Matching them errs in another,
+    since a cell of a quiet type that is as busy as those of a busy type tends to have more inputs.
+    """
+    spread = runs.std(axis=1, keepdims=True)
+    scores = (runs - runs.mean(axis=1, keepdims=True)) / np.where(spread > 1e-9, spread, np.inf)
+    extremes = abs(scores).max(axis=(2, 3), keepdims=True)
+    each = (extremes >= abs(scores[:, :1]) - 1e-9).mean(axis=1)
+    return np.where(scores[:, 0].prod(axis=0) > 0, each.max(axis=0), 1.0)

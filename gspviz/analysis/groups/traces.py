@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gspviz.arrays import Array, Bits, Floats, Ints
+from gspviz.engine.counts import Counts
 from gspviz.engine.intrinsics import lowest_bit
 from gspviz.engine.kernel import kernel
 from gspviz.recordings.recording import Recording
 
 _MOST_GROUPS, _MOST_CELLS = 400, 10**8  # the sums of all groups are held at once
+_SHIFTS = (0.23, 0.41, 0.63)  # of the recording's length
 
 
 @dataclass(frozen=True)
@@ -43,16 +45,20 @@ class GroupTraces:
         totals -= np.diag(np.bincount(varying, minlength=len(sizes)))
         return np.asarray(totals / np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1))
 
-    def following(self, shift: int = 0) -> Array:
-        """Neurons × groups: each neuron's correlation with each sum, itself left out.
+    @property
+    def shifts(self) -> list[int]:
+        """Rotating the sums by these many samples shows what chance gives."""
+        return [int(share * len(self.sums)) for share in _SHIFTS]
 
-        With a `shift`, the sums are first rotated in time, which shows what chance gives.
-        """
-        scale = inverse_spread(self.activity)
-        found = np.zeros((len(scale), self.sums.shape[1]), np.float32)
-        sums = np.roll(self.sums, shift, axis=0) if shift else self.sums
-        _add_active_samples(_bits(self.activity), sums, found)
-        found *= (scale / len(sums)).astype(np.float32)[:, None]
+    def with_members(self, shift: int = 0) -> Array:
+        """Neurons × groups: each neuron's mean correlation with the members, itself left out."""
+        is_member = self.group[:, None] == np.arange(self.sums.shape[1])
+        others = np.maximum(self.sizes - is_member, 1).astype(np.float32)
+        return np.asarray((self._covariances(shift) - is_member * (shift == 0)) / others)
+
+    def following(self, shift: int = 0) -> Array:
+        """Neurons × groups: each neuron's correlation with each sum, itself left out."""
+        scale, sums, found = inverse_spread(self.activity), self.sums, self._covariances(shift)
         variance = np.einsum("tg,tg->g", sums, sums, dtype=np.float64) / len(sums)
         members = np.flatnonzero((self.group >= 0) & (scale > 0) & (shift == 0))
         own = self.group[members]
@@ -60,6 +66,17 @@ class GroupTraces:
         of_the_rest = variance[own] - 2 * with_itself + 1
         found *= _inverse_root(variance).astype(np.float32)
         found[members, own] = (with_itself - 1) * _inverse_root(of_the_rest)
+        return found
+
+    def by_chance(self) -> Array:
+        """`following` at each of `shifts`, which keep each signal as slow and sparse as it is."""
+        return np.array([self.following(shift) for shift in self.shifts])
+
+    def _covariances(self, shift: int) -> Array:
+        found = np.zeros((self.activity.n_neurons, self.sums.shape[1]), np.float32)
+        sums = np.roll(self.sums, shift, axis=0) if shift else self.sums
+        _add_active_samples(_bits(self.activity), sums, found)
+        found *= (inverse_spread(self.activity) / len(sums)).astype(np.float32)[:, None]
         return found
 
 
@@ -88,6 +105,22 @@ def renumbered(group: Ints, smallest: int = 2, most: int = _MOST_GROUPS) -> Ints
     numbers = np.full(len(sizes) + 1, -1)  # the last entry is that of group −1
     numbers[ranked] = np.arange(len(ranked))
     return numbers[group]
+
+
+def correlations(activity: Recording, neurons: Ints) -> Floats:
+    """The matrix of these neurons' correlations, with 0 on its diagonal."""
+    own = Recording(bits=activity.bits[neurons], n_samples=activity.n_samples)
+    first, second = np.triu_indices(len(neurons), 1)
+    found = np.zeros((len(neurons), len(neurons)))
+    found[first, second] = pair_correlations(own, first, second)
+    return found + found.T
+
+
+def pair_correlations(activity: Recording, first: Ints, second: Ints) -> Floats:
+    counts = Counts.from_bits(activity.bits, activity.n_samples)
+    both = (counts.pairs(first, second) - counts.pair_pseudocount) / activity.n_samples
+    rates, scale = activity.counts / activity.n_samples, inverse_spread(activity)
+    return np.asarray((both - rates[first] * rates[second]) * scale[first] * scale[second])
 
 
 def inverse_spread(activity: Recording) -> Floats:
