@@ -1,0 +1,1 @@
+"""Which edges stand out from chance, and which from shared input."""

@@ -1,0 +1,172 @@
+"""Which of a network's edges stand out from chance, and which from shared input?"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gspviz import progress
+from gspviz.analysis.evidence.decoys import decoy_scores, q_values
+from gspviz.analysis.evidence.low_rank import LowRank, fit_low_rank, robust_sd
+from gspviz.analysis.evidence.neuropil import neuropil_warning
+from gspviz.analysis.evidence.result import FEWEST_NEURONS, EdgeEvidence
+from gspviz.analysis.evidence.scores import Spectra, edge_scores, joint_counts
+from gspviz.analysis.resampling import require_count
+from gspviz.analysis.result import analysis
+from gspviz.analysis.settings import Settings
+from gspviz.analysis.shared_input.choosing import context_choice
+from gspviz.analysis.shared_input.context_fit import fit_context
+from gspviz.arrays import Bits, Floats, Ints
+from gspviz.engine.contexts.model import AveragedModel, ContextModel
+from gspviz.engine.contexts.tally import posterior, stretches
+from gspviz.engine.model import Model
+from gspviz.errors import InputError
+from gspviz.fitting import fit, require_two
+from gspviz.networks import SEARCHED
+from gspviz.recordings.recording import Recording
+from gspviz.repeats import repeating
+from gspviz.size_limits import require_at_most
+
+MOST_NEURONS = 150_000
+
+
+@repeating
+@analysis
+def edge_evidence(
+    recording_or_array: Any,
+    model: Model | ContextModel | None = None,
+    context: str | ArrayLike | None = None,
+    *,
+    seed: int = 0,
+) -> EdgeEvidence:
+    """Give each edge two q-values: one against chance, and one against shared input.
+
+    A search always returns edges, whether or not anything is coupled. Both q-values allow for
+    that, and for slow signals, by running the same search on copies shifted in time. Shared input
+    is modelled as contexts and as a few continuous latents.
+
+    Args:
+        recording_or_array: a `Recording`, or a binary neurons × samples matrix.
+        model: from `fit` or `fit_context` on that recording. Its settings are repeated. By
+            default the context network is fitted if the neurons share an input, and otherwise
+            the plain one.
+        context: what the neurons may share, as for `fit_context`. By default it is the model's
+            own, or is found in the activity.
+        seed: for the shifts, and for finding contexts and latents.
+
+    Returns:
+        An `EdgeEvidence`: `edges` as rows of the recording, `above_chance` and
+        `beyond_shared_input` at a false discovery rate of 5%, their q-values, and the `model`.
+
+    Examples:
+        >>> import numpy as np
+        >>> import gspviz
+        >>> random = np.random.default_rng(0)
+        >>> activity = random.random((40, 4000)) < 0.4 * random.random(4000)  # one shared gain
+        >>> activity[7] |= activity[3] & (random.random(4000) < 0.3)  # and one coupling
+        >>> found = gspviz.edge_evidence(activity)
+        >>> found.edges[found.beyond_shared_input].tolist()
+        [[3, 7]]
+    """
+    recording: Recording = recording_or_array
+    require_count("seed", seed, 0)
+    model = model.full if isinstance(model, AveragedModel) else model
+    if not isinstance(model, Model | ContextModel | None):
+        raise InputError(
+            f"model is a {type(model).__name__}. Give one from fit or fit_context, or leave it out."
+        )
+    settings = Settings() if model is None else Settings.of(model, recording)
+    rows = recording.varying if model is None else model.neurons
+    require_two(rows, recording.n_neurons)
+    require_at_most(MOST_NEURONS, len(rows), "Edge evidence")
+    if context is not None:
+        context_choice(recording, context, None)  # refuse a wrong one before the long work
+    activity = recording if len(rows) == recording.n_neurons else recording.select(neurons=rows)
+
+    with progress.part(0.0, 0.25):
+        latents = fit_low_rank(activity.bits, activity.n_samples, seed)
+    with progress.part(0.25, 0.6):
+        asked = "population" if context is None and latents.rank else context
+        if model is None:
+            model = fit(recording) if asked is None else fit_context(recording, asked, seed=seed)
+        search = model.kind if model.kind in SEARCHED else model.edges
+        settings = replace(settings, network=search, neurons=None)
+        contexts = _contexts(activity, model, asked, settings, seed)
+    with progress.part(0.6, 0.75):
+        z_chance, z_shared = _scores(activity, model, contexts, latents)
+    with progress.part(0.75, 1.0):
+        decoys = decoy_scores(activity, settings, seed)
+
+    q_shared = q_values(abs(z_shared) * (len(rows) >= FEWEST_NEURONS), decoys)
+    found = EdgeEvidence(
+        model=model,
+        # Independent neurons are one case of shared input, so what rules out the one does both.
+        q_chance=np.minimum(q_values(abs(z_chance), decoys), q_shared),
+        q_shared_input=q_shared,
+        z_chance=z_chance,
+        z_shared_input=z_shared,
+        n_contexts=len(np.unique(contexts)),
+        n_latents=latents.rank,
+        n_shifts=len(decoys),
+    )
+    kept = found.beyond_shared_input
+    return replace(
+        found, neuropil=neuropil_warning(activity.positions, model.edges[kept], z_shared[kept])
+    )
+
+
+def _contexts(
+    activity: Recording, model: Model | ContextModel, context: Any, settings: Settings, seed: int
+) -> Ints:
+    """Each sample's context: as it was recorded, or else drawn given the activity."""
+    is_found = context is None or (isinstance(context, str) and context == "population")
+    if isinstance(model, ContextModel) and is_found:
+        context = model.context_kind if model.context_kind in ("labels", "trial-time") else None
+    elif context is not None:
+        network = settings.network if is_found else []
+        model = fit_context(
+            activity,
+            context,
+            network=network,
+            min_distance=is_found * settings.min_distance,
+            seed=seed,
+        )
+    if not isinstance(model, ContextModel):
+        return np.zeros(activity.n_samples, int)
+    values = None if context is None else context_choice(activity, context, None).values
+    if values is not None:
+        return np.unique(model.scheme.columns(values), return_inverse=True)[1]
+    return _drawn(model, activity.bits, activity.n_samples, seed)
+
+
+def _drawn(model: ContextModel, bits: Bits, n_samples: int, seed: int) -> Ints:
+    """Within contexts drawn from P(z | x), uncoupled neurons are independent.
+
+    Within the likeliest contexts they are not, since each neuron had a say in the choice.
+    """
+    draws, found = np.random.default_rng(seed).random((n_samples, 1)), np.empty(n_samples, int)
+    for samples, piece in stretches(bits, n_samples, len(model.weights)):
+        shares = posterior(model.mixture.scores(piece, len(draws[samples])))[0]
+        found[samples] = (shares.cumsum(axis=1)[:, :-1] < draws[samples]).sum(axis=1)
+    return found
+
+
+def _scores(
+    activity: Recording, model: Model | ContextModel, contexts: Ints, latents: LowRank
+) -> tuple[Floats, Floats]:
+    """Each edge's z against chance, and the lesser of those against contexts and latents."""
+    bits, edges, alike = activity.bits, model.edges, np.zeros_like(contexts)
+    spectra = Spectra.of(bits, alike)
+    chance = within = edge_scores(bits, model.network, alike, spectra)
+    if contexts.any():
+        spectra = Spectra.of(bits, contexts)
+        within = edge_scores(bits, model.network, contexts, spectra)
+    if not latents.rank:
+        return chance, within
+    beyond = latents.z(edges, joint_counts(bits, edges), activity.n_samples)
+    beyond /= np.sqrt(spectra.inflation(edges))
+    beyond /= robust_sd(latents.held_out_z / np.sqrt(spectra.inflation(latents.held_out)))
+    return chance, np.where(abs(beyond) < abs(within), beyond, within) * (beyond * within > 0)
