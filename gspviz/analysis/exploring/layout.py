@@ -25,6 +25,7 @@ _STEPS = 120
 _GRID = 256
 _AREA_PER_MASS = 25.0
 _EXACT_BELOW = 500
+_SMALL = 200  # neurons
 
 
 @dataclass(frozen=True)
@@ -100,10 +101,14 @@ def _untangle(n_neurons: int, edges: Ints) -> Floats:
 
 
 def _separate(points: Floats, random: np.random.Generator) -> Floats:
-    """Ease apart neurons that nearly coincide, as twins with the same two parents do."""
-    room = 0.3 * np.sqrt(np.ptp(points, axis=0).prod() / len(points)) + 1e-9
+    """Ease apart neurons that nearly coincide, as twins with the same two parents do.
+
+    A few neurons are given nearly equal shares of the area, which leaves room for their names.
+    """
+    is_small = len(points) <= _SMALL
+    room = (0.85 if is_small else 0.3) * np.sqrt(np.ptp(points, axis=0).prod() / len(points)) + 1e-9
     points = points + 0.05 * room * random.normal(size=points.shape)
-    for _ in range(6):
+    for _ in range(40 if is_small else 6):
         distances, others = KDTree(points).query(points, range(2, min(len(points), 6) + 1))
         push = np.maximum(room / distances - 1, 0)[..., None] * (points[:, None] - points[others])
         points = points + 0.3 * push.sum(axis=1)
