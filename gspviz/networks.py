@@ -20,7 +20,7 @@ class NetworkKind:
         search: "module:function", which returns a `Network`.
         uses: what the search is given: the `Counts` of the activity, the neurons' positions,
             or their number and a seed.
-        cost: about how many greedy searches it takes as long as.
+        cost: about how many greedy searches it takes as long as, in the part that grows as N².
     """
 
     name: str
@@ -46,9 +46,8 @@ _ALL = (
         "Shortlist network",
         "#0b4f8a",
         "The network was grown greedily; above 2,896 neurons, each neuron was offered only edges "
-        "that touch its most informative partners (a shortlist of 16 for each)",
+        "that touch its most informative partners (a shortlist of 12 for each)",
         "gspviz.engine.search.shortlist:shortlist_network",
-        cost=0.1,
     ),
     NetworkKind(
         "refined",
@@ -64,7 +63,7 @@ _ALL = (
         "Optimal tree",
         "#e69f00",
         "The network is the spanning tree of greatest mutual information",
-        "gspviz.engine.search.greedy:optimal_tree",
+        "gspviz.engine.search.shortlist:tree_network",
         cost=0.4,
     ),
     NetworkKind(
@@ -74,7 +73,7 @@ _ALL = (
         "The network was grown at random",
         "gspviz.engine.network:random_network",
         uses="seed",
-        cost=0.05,
+        cost=0.0,
     ),
     NetworkKind(
         "nearest",
@@ -83,6 +82,7 @@ _ALL = (
         "The network was grown by least summed physical distance to both parents",
         "gspviz.engine.search.nearest:nearest_network",
         uses="positions",
+        cost=0.01,
     ),
     NetworkKind(
         "given",
@@ -90,7 +90,7 @@ _ALL = (
         "#6b7686",
         "The network was supplied as a list of edges",
         uses="nothing",
-        cost=0.05,
+        cost=0.0,
     ),
 )
 KINDS = {kind.name: kind for kind in _ALL}

@@ -39,7 +39,6 @@ def repeat(
     stage: str,
     *,
     at_once: int = 1,
-    abreast: int = 1,
 ) -> Iterator[Result]:
     """Yield ``function(shared, item)`` for each item, in order, reporting progress.
 
@@ -47,7 +46,7 @@ def repeat(
     `shared`, usually the recording, is sent to each cluster worker only once. With no cluster,
     `at_once` of them run at a time, on threads.
     """
-    spreader, at_once = _spreader.get(), max(at_once, abreast)
+    spreader = _spreader.get()
     if spreader is not None:
         results = spreader(function, shared, items)
     elif at_once > 1:

@@ -8,8 +8,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from gspviz.engine.numba_internals import element_address
 
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, 8)
@@ -62,19 +63,12 @@ def _choice(comparison: str) -> Any:
 lesser, greater = _choice("<"), _choice(">")
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, offset: Any) -> Any:
-    """The address of element `offset` of the contiguous array that is the first argument."""
-    return builder.gep(
-        context.make_array(signature.args[0])(context, builder, args[0]).data, [offset]
-    )
-
-
 @intrinsic
 def load_row(typing: Any, rows: Any, row: Any) -> Any:
     """One row of a contiguous (n, 64) array of bytes, as a vector."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = _address(context, builder, signature, args, builder.mul(args[1], _WORD(64)))
+        start = element_address(context, builder, signature, args, builder.mul(args[1], _WORD(64)))
         return builder.load(builder.bitcast(start, _VECTOR.as_pointer()), align=1)
 
     return _vector(rows, types.int64), emit
@@ -85,28 +79,30 @@ def full_add(typing: Any, first: Any, second: Any, third: Any) -> Any:
     """Add three bits in each of 512 places: the sums, and the carries."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        # The running sum comes first, and waits for one operation. The carry is a bit select.
+        # The running sum comes first, and waits for one operation. The carry is a bit select,
+        # in the form of which LLVM makes the fewest three-input instructions.
         odd = builder.xor(args[1], args[2])
-        carry = builder.or_(builder.and_(odd, args[0]), builder.and_(builder.not_(odd), args[1]))
+        carry = builder.xor(builder.and_(builder.xor(args[0], args[1]), odd), args[1])
         sums = builder.xor(odd, args[0])
-        return context.make_tuple(builder, signature.return_type, (sums, carry))
+        both = builder.insert_value(ir.ArrayType(_VECTOR, 2)(ir.Undefined), sums, 0)
+        return builder.insert_value(both, carry, 1)
 
     return types.UniTuple(_vector, 2)(_vector, _vector, _vector), emit
 
 
 @intrinsic
-def prefetch_row(typing: Any, rows: Any, row: Any) -> Any:
-    """Start fetching what `load_row` would read. A row out of range does no harm."""
+def prefetch(typing: Any, array: Any, element: Any) -> Any:
+    """Start fetching an element of a contiguous array. One out of range does no harm."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = _address(context, builder, signature, args, builder.mul(args[1], _WORD(64)))
+        start = element_address(context, builder, signature, args, args[1])
+        start = builder.bitcast(start, ir.IntType(8).as_pointer())
         flag = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [start.type, flag, flag, flag])
-        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(prefetch, [start, flag(0), flag(2), flag(1)])  # read, to L2, data
-        return context.get_dummy_value()
+        fetch = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        builder.call(fetch, [start, flag(0), flag(2), flag(1)])  # read, to L2, data
 
-    return types.void(rows, types.int64), emit
+    return types.void(array, types.int64), emit
 
 
 @intrinsic
@@ -135,26 +131,27 @@ def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
 
 
 @intrinsic
-def store_by_sample(typing: Any, rows: Any, first_row: Any, words: Any) -> Any:
-    """Turn 512 words into 64 rows: bit s of word n becomes bit n // 64 of byte n % 64 in row s."""
+def store_by_sample(typing: Any, rows: Any, first_row: Any, words: Any, part: Any) -> Any:
+    """Turn 512 words into 64 rows: bit s of word n becomes bit n // 64 of byte n % 64 in row s.
+
+    Each `part`, from 0 to 7, writes an eighth of every row.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        eight_bytes = ir.VectorType(ir.IntType(8), 8)
-        source = context.make_array(signature.args[2])(context, builder, args[2]).data
+        eight_bytes, part = ir.VectorType(ir.IntType(8), 8), args[3]
+        source = element_address(context, builder, signature, args, _WORD(0), argument=2)
         source = builder.bitcast(source, _VECTOR.as_pointer())
-        start = _address(context, builder, signature, args, builder.mul(args[1], _WORD(64)))
+        start = element_address(context, builder, signature, args, builder.mul(args[1], _WORD(64)))
         target = builder.bitcast(start, eight_bytes.as_pointer())  # eight of these make a row
-        with cgutils.for_range(builder, _WORD(8)) as part:
-            places = (builder.add(part.index, _WORD(8 * bit)) for bit in range(8))
-            planes = [builder.load(builder.gep(source, [place]), align=8) for place in places]
-            for bit, plane in enumerate(_transposed(builder, planes)):
-                for byte in range(8):
-                    found = builder.trunc(builder.lshr(plane, _VECTOR([8 * byte] * 8)), eight_bytes)
-                    place = builder.add(part.index, _WORD(8 * (8 * byte + bit)))
-                    builder.store(found, builder.gep(target, [place]), align=1)
-        return context.get_dummy_value()
+        places = (builder.add(part, _WORD(8 * bit)) for bit in range(8))
+        planes = [builder.load(builder.gep(source, [place]), align=8) for place in places]
+        for bit, plane in enumerate(_transposed(builder, planes)):
+            for byte in range(8):
+                found = builder.trunc(builder.lshr(plane, _VECTOR([8 * byte] * 8)), eight_bytes)
+                place = builder.add(part, _WORD(8 * (8 * byte + bit)))
+                builder.store(found, builder.gep(target, [place]), align=1)
 
-    return types.void(rows, types.int64, words), emit
+    return types.void(rows, types.int64, words, types.int64), emit
 
 
 @intrinsic
@@ -168,11 +165,10 @@ def add_planes(typing: Any, totals: Any, planes: Any) -> Any:
         as_bytes, as_totals = (ir.VectorType(ir.IntType(width), 64) for width in (8, 32))
         rows = [builder.extract_value(args[1], plane) for plane in range(8)]
         for bit, row in enumerate(_transposed(builder, rows)):
-            start = _address(context, builder, signature, args, _WORD(64 * bit))
+            start = element_address(context, builder, signature, args, _WORD(64 * bit))
             target = builder.bitcast(start, as_totals.as_pointer())
             numbers = builder.zext(builder.bitcast(row, as_bytes), as_totals)
             builder.store(builder.add(builder.load(target, align=4), numbers), target, align=4)
-        return context.get_dummy_value()
 
     return types.void(totals, planes), emit
 
@@ -182,7 +178,7 @@ def atomic_load(typing: Any, cells: Any, index: Any) -> Any:
     """Read an int64, and with it all that was written before it was stored."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        cell = _address(context, builder, signature, args, args[1])
+        cell = element_address(context, builder, signature, args, args[1])
         return builder.load_atomic(cell, "acquire", 8, typ=_WORD)
 
     return types.int64(cells, types.int64), emit
@@ -193,7 +189,7 @@ def atomic_raise(typing: Any, cells: Any, index: Any, value: Any) -> Any:
     """Raise an int64 to at least `value`, and return what it held before."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        cell = _address(context, builder, signature, args, args[1])
+        cell = element_address(context, builder, signature, args, args[1])
         return builder.atomic_rmw("max", cell, args[2], "acq_rel")
 
     return types.int64(cells, types.int64, types.int64), emit

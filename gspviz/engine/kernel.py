@@ -2,31 +2,27 @@
 
 Kernels release the GIL and run on ordinary Python threads. Numba's own threading layers are
 never started: they are unsafe after a fork or under concurrent callers, and slow to compile.
+
+Most of a first fit is spent in Numba's own Python, so what helps is less code to compile.
 """
 
 import hashlib
 import os
-import pickle
-import stat
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numba
-from numba.core.caching import FunctionCache
-
+from gspviz.engine.numba_internals import compiled, keep_on_disk
+from gspviz.engine.numba_internals import when_compiling as when_compiling
 from gspviz.errors import InputError
 
 Result = TypeVar("Result")
 
-core_share: ContextVar[int] = ContextVar("core_share", default=0)  # set while repeats run abreast
-_compile_notices: list[Callable[[], object]] = []
+core_share: ContextVar[int] = ContextVar("core_share", default=0)  # set while repeats run at once
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -38,25 +34,22 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # Numba notices edits to the function's own file only. The name decides the cache file,
     # so this also retires the compiled code when something that it calls has changed.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
-    compiled: Any = _compile(function, nogil=True)
-    if (disk := _disk_cache(function)) is not None:
-        compiled._cache = disk  # what cache=True would do, with Numba's own class
-    return compiled
+    return keep_on_disk(compiled(function, from_python=True, nogil=True))
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. Options left unset would be its first caller's."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=False, fastmath=False)
+    return compiled(function, forceinline=False, fastmath=False)
 
 
 def fused(function: Callable[..., Any]) -> Any:
     """Like `routine`, but free to fuse multiplies and adds. The bounds' margins cover that."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=False, fastmath={"contract"})
+    return compiled(function, forceinline=False, fastmath={"contract"})
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Like `routine`, for a function small enough to paste into its callers' loops."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True, fastmath=False)
+    return compiled(function, forceinline=True, fastmath=False)
 
 
 def pasted(function: Callable[..., Any]) -> Any:
@@ -64,70 +57,7 @@ def pasted(function: Callable[..., Any]) -> Any:
 
     Every `routine` is optimised once on its own, and again within each function above it.
     """
-    return _compile(function, inline="always")
-
-
-def _compile(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
-    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
-
-
-@contextmanager
-def when_compiling(notice: Callable[[], object]) -> Iterator[None]:
-    """Call `notice`, once, if a kernel that the block needs is not on disk."""
-    _compile_notices.append(notice)
-    try:
-        yield
-    finally:
-        with suppress(ValueError):
-            _compile_notices.remove(notice)
-
-
-class _KernelCache(FunctionCache):
-    """Compiled code is only a saving of time: a full disk or a damaged file must not stop a fit."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            found = super().load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            found = None
-            with suppress(OSError):
-                self.flush()
-        while found is None and _compile_notices:
-            _compile_notices.pop()()
-        return found
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().save_overload(signature, compiled)
-
-
-def _disk_cache(function: Callable[..., Any]) -> _KernelCache | None:
-    """In one of Numba's usual places, else in a temporary folder, else nowhere.
-
-    On a cluster's nodes, neither the packages nor the home folder may be writable.
-    """
-    with suppress(RuntimeError):
-        return _KernelCache(function)
-    usual = numba.config.CACHE_DIR
-    try:
-        numba.config.CACHE_DIR = str(_own_temporary_folder())
-        return _KernelCache(function)
-    except (OSError, RuntimeError):
-        return None
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
-def _own_temporary_folder() -> Path:
-    """What is in it will be run, so nobody else may be able to write there."""
-    if sys.platform == "win32":  # each user has a temporary folder of their own
-        return Path(tempfile.gettempdir(), "gspviz-compiled")
-    folder = Path(tempfile.gettempdir(), f"gspviz-compiled-{os.getuid()}")
-    folder.mkdir(0o700, exist_ok=True)
-    found = folder.lstat()
-    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
-        raise PermissionError(f"{folder} is open to others")
-    return folder
+    return compiled(function, inline="always")
 
 
 @cache

@@ -156,7 +156,7 @@ def test_a_random_network_is_a_seeded_2_tree():
 
 
 def test_a_fit_reports_rising_progress_and_can_be_stopped():
-    activity, seen = correlated_activity(1200, 100), []
+    activity, seen = correlated_activity(1200, 400), []
     with progress.listening(lambda stage, done, _: seen.append((stage, done))):
         gspviz.fit(activity)
     assert [done for _, done in seen] == sorted(done for _, done in seen)

@@ -5,7 +5,7 @@ from its sparser neuron. The result is the same however the blocks are cut or sh
 """
 
 from itertools import combinations_with_replacement
-from math import isqrt
+from math import isqrt, log
 from threading import Lock
 
 import numpy as np
@@ -16,12 +16,13 @@ from gspviz import progress
 from gspviz.arrays import Ints
 from gspviz.engine.counts import Counts
 from gspviz.engine.kernel import in_parallel, thread_count
-from gspviz.engine.search.ranking import Shortlists, partners_of, rank_pairs
+from gspviz.engine.search.ranking import Shortlists, information_of, partners_of, rank_pairs
 from gspviz.engine.search.tiles import TILE, tile_count
 from gspviz.repeats import is_spreading, repeat
 
 _MOST_TILES = 16  # in a block: enough to repay listing the rows' samples, yet quick to cancel
-_MOST_SCOUTS = 32  # neurons of one cluster that look for partners outside it
+_MOST_SEEKING = 32  # neurons of one cluster that look for partners outside it
+_NO_GROUPS = np.empty(0, np.int64)
 _STAGE = "Finding each neuron's best partners"
 
 
@@ -43,7 +44,19 @@ def best_partners(counts: Counts, how_many: int) -> Ints:
                 both.sort(axis=1)
                 keys[part][:] = both[:, : -how_many - 1 : -1]
         found = Shortlists(np.concatenate(parts), np.vstack(keys))
+    unfilled = partners_of(found.keys[:, -1]) < 0
+    if unfilled.any():  # `_least_expected` was too much to ask of these
+        with progress.part(1.0, 1.0):
+            found.keys[unfilled] = _among_all(counts, _NO_GROUPS, found.neurons[unfilled], how_many)
     return found.keys[np.argsort(found.neurons)]
+
+
+def _least_expected(counts: Counts) -> float:
+    """The information that chance alone gives a neuron with some sixty others.
+
+    Starting from it spares the many pairs that an empty list would take and soon drop.
+    """
+    return max(log(len(counts.singles) / 200), 0.0) / counts.total
 
 
 def _parts(counts: Counts, n_parts: int) -> list[Ints]:
@@ -58,10 +71,8 @@ def _rank_parts(shared: tuple[Counts, int, int], task: tuple[int, int]) -> list[
     """The shortlists that the pairs between two parts give, or the pairs within one."""
     counts, how_many, n_parts = shared
     parts = _parts(counts, n_parts)
-    sides = [
-        Shortlists(parts[part], np.zeros((len(parts[part]), how_many), np.int64))
-        for part in sorted(set(task))
-    ]
+    least = _least_expected(counts)
+    sides = [Shortlists.empty(parts[part], how_many, least) for part in sorted(set(task))]
     blocks = [block for side in sides for block in _blocks(side)]
     if len(sides) == 1:
         # Each value of a ^ b pairs the blocks off, so threads seldom want the same one.
@@ -69,13 +80,21 @@ def _rank_parts(shared: tuple[Counts, int, int], task: tuple[int, int]) -> list[
         jobs.sort(key=lambda job: (job[0] ^ job[1], -job[0]))
     else:
         jobs = _across(len(_blocks(sides[0])), len(blocks))
-    _run(counts, np.arange(len(counts.singles)), blocks, jobs, both_ways=True)
+    _run(counts, _NO_GROUPS, blocks, jobs, both_ways=True)
     return sides
+
+
+def _among_all(counts: Counts, groups: Ints, neurons: Ints, how_many: int) -> Ints:
+    """The keys of a few neurons' best partners outside their `groups`."""
+    few = Shortlists.empty(neurons, how_many)
+    rows, columns = _blocks(few), _blocks(Shortlists.empty(np.arange(len(counts.singles)), 1))
+    _run(counts, groups, rows + columns, _across(len(rows), len(rows + columns)), both_ways=False)
+    return few.keys
 
 
 def _blocks(side: Shortlists) -> list[Shortlists]:
     n = len(side.neurons)
-    size = TILE * min(max(tile_count(n) // (5 * thread_count()), 1), _MOST_TILES)
+    size = TILE * min(max(tile_count(n) // (3 * thread_count()), 1), _MOST_TILES)
     return [side.part(slice(start, start + size)) for start in range(0, n, size)]
 
 
@@ -111,46 +130,40 @@ def _run(
 
 
 def partner_graph(counts: Counts, keys: Ints) -> sparse.csr_array:
-    """Joins two neurons if either lists the other, and joins up the clusters that this leaves.
+    """The information of each two neurons of which either lists the other, and of some more.
 
     A cluster whose neurons list only each other would be left out of the network, or entered
     through whichever weak neuron happened to list one of them. So some of its neurons seek their
     best partners outside it, and the clusters merge as in Borůvka's spanning tree algorithm.
     """
     n = len(keys)
-    graph = _listing(np.arange(n), partners_of(keys), n)
+    graph = _listing(np.arange(n), keys, n)
     clusters = _closed_clusters(graph)
     strongest_first = np.argsort(-keys[:, -1], kind="stable")
     while (n_clusters := clusters.max() + 1) > 1:
         members = strongest_first[np.argsort(clusters[strongest_first], kind="stable")]
         members = members[clusters[members] >= 0]
         rank = np.arange(len(members)) - np.searchsorted(clusters[members], clusters[members])
-        chosen = members[rank < np.clip(max(n // 16, 4096) // n_clusters, 1, _MOST_SCOUTS)]
-        scouts = Shortlists(chosen, np.zeros((len(chosen), 4), np.int64))
-        everyone = Shortlists(np.arange(n), np.zeros((n, 4), np.int64))
-        blocks = _blocks(scouts) + _blocks(everyone)
-        _run(counts, clusters, blocks, _across(len(_blocks(scouts)), len(blocks)), both_ways=False)
-        outside = partners_of(scouts.keys)
-        graph += _listing(chosen, outside, n)
+        chosen = members[rank < np.clip(max(n // 16, 4096) // n_clusters, 1, _MOST_SEEKING)]
+        found = _among_all(counts, clusters, chosen, 4)
+        graph = graph.maximum(_listing(chosen, found, n))
 
-        best_first = np.argsort(-scouts.keys[:, 0], kind="stable")
+        best_first = np.argsort(-found[:, 0], kind="stable")
         best = best_first[np.unique(clusters[chosen[best_first]], return_index=True)[1]]
-        joins = np.append(clusters, -1)[outside[best, :1]]
-        left, merged = connected_components(_listing(np.arange(n_clusters), joins, n_clusters))
+        outside, own = partners_of(found[best, 0]), np.arange(n_clusters)
+        joins = own, np.where(outside >= 0, clusters[outside], own)
+        left, merged = connected_components(sparse.csr_array((own + 1, joins), (n_clusters,) * 2))
         if left == n_clusters:  # all other pairs are too close to be joined
             break
         clusters = np.append(merged, -1)[clusters]
-    return graph + graph.T
+    return graph.maximum(graph.T)
 
 
-def _listing(neurons: Ints, partners: Ints, n: int) -> sparse.csr_array:
-    """Links each of `neurons` to its row of `partners`, in which -1 stands for none."""
+def _listing(neurons: Ints, keys: Ints, n: int) -> sparse.csr_array:
+    partners = partners_of(keys).astype(np.int32)
     listed = partners >= 0
-    ends = (
-        np.repeat(neurons.astype(np.int32), listed.sum(axis=1)),
-        partners[listed].astype(np.int32),
-    )
-    return sparse.csr_array((np.ones(len(ends[0]), bool), ends), (n, n))
+    ends = np.repeat(neurons.astype(np.int32), listed.sum(axis=1)), partners[listed]
+    return sparse.csr_array((information_of(keys)[listed] + 1e-30, ends), (n, n))  # 0 is no link
 
 
 def _closed_clusters(graph: sparse.csr_array) -> Ints:

@@ -3,12 +3,12 @@
 One tile of columns stays in the cache while every row is counted against it. A χ² bound then
 rules out nearly every pair, and only the rest have their mutual information computed.
 
-A neuron's shortlist is a falling row of int64 *keys*, with 0 for an empty place. A key has the
-float32 information in its high half and the complement of the partner's number in its low half.
-No two keys of a row are equal, so a row ends the same in whatever order the pairs arrive.
+A neuron's shortlist is a falling row of int64 *keys*. A key has the float32 information in its
+high half, and in its low half the complement of the partner's number, or 0 for an empty place.
+No two partners' keys are equal, so a row ends the same in whatever order the pairs arrive.
 """
 
-from math import log, sqrt
+from math import log
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,12 +16,13 @@ import numpy as np
 from gspviz.arrays import Array, Bits, Floats, Ints
 from gspviz.engine.counts import Counts
 from gspviz.engine.intrinsics import greater, lesser, load_row, nonzero_mask
-from gspviz.engine.kernel import inline, kernel, pasted, routine
+from gspviz.engine.kernel import fused, inline, kernel, pasted, routine
 from gspviz.engine.search.discount import Discount, discount_tile, has_contexts, too_close
 from gspviz.engine.search.tiles import (
     GROUP,
     TILE,
     add_counts,
+    aligned,
     empty_tiles,
     fill_tile,
     list_active,
@@ -40,13 +41,24 @@ class Shortlists(NamedTuple):
     neurons: Ints
     keys: Ints
 
+    @classmethod
+    def empty(cls, neurons: Ints, how_many: int, least: float = 0.0) -> "Shortlists":
+        """Lists that take only partners with `least` nats or more."""
+        key = int(np.float32(least).view(np.int32)) << 32
+        return cls(neurons, np.full((len(neurons), how_many), key, np.int64))
+
     def part(self, span: slice) -> "Shortlists":
         return Shortlists(self.neurons[span], self.keys[span])
 
 
 def partners_of(keys: Ints) -> Ints:
     """The neuron that each key names, or -1."""
-    return np.where(keys > 0, _LOW - (keys & _LOW), -1)
+    return np.where(keys & _LOW, _LOW - (keys & _LOW), -1)
+
+
+def information_of(keys: Ints) -> Floats:
+    """In nats."""
+    return (keys >> 32).astype(np.int32).view(np.float32)
 
 
 class _Columns(NamedTuple):
@@ -55,14 +67,15 @@ class _Columns(NamedTuple):
     tile: Array
     words: Bits  # scratch for `fill_tile`
     single: Floats
-    spread: Floats  # √(n (T − n) / T), and NaN where there is no neuron
-    hurdle: Floats  # the root of the information that a pair must have to be listed
+    silent: Floats  # the share of samples, and NaN where there is no neuron
+    hurdle: Floats  # the information that a pair must have to be listed
     factors: Floats  # (rank, 512), of the counts' discount
 
 
 class _Rows(NamedTuple):
     """The rows' active samples, and what is known of their pairs with the tile in hand."""
 
+    single: Floats
     samples: Ints
     starts: Ints  # (stretches, rows + 1), into `samples`
     totals: Ints  # (rows, 512); with one stretch, a single row serves them all
@@ -80,8 +93,8 @@ def rank_pairs(
 ) -> None:
     """Enter the columns in the rows' shortlists, and if `both_ways` the rows in the columns'.
 
-    Two neurons with the same number in `groups` are never listed together. The time follows the
-    rows' activity, so they should be the sparser side.
+    Two neurons with the same number in `groups`, which may be empty, are never listed together.
+    The time follows the rows' activity, so they should be the sparser side.
     """
     f32, words = np.float32, counts.bits.shape[1]
     stretches = -(-words // _STRETCH)
@@ -90,20 +103,21 @@ def rank_pairs(
     rank = 0 if counts.discount is None else counts.discount.factors.shape[1]
     in_hand = _Columns(
         empty_tiles(counts.bits[:1, : -(-words // stretches)])[0],
-        np.zeros(TILE, np.uint64),
-        *np.zeros((3, TILE), f32),
-        np.zeros((rank, TILE), f32),
+        aligned((TILE,), np.uint64),
+        *aligned((3, TILE), f32),
+        aligned((rank, TILE), f32),
     )
-    passed, room = np.zeros((TILE // 64, 64), np.uint8), _BATCH + TILE + 8
+    passed, room = aligned((TILE // 64, 64), np.uint8), _BATCH + TILE + 16
     work = _Rows(
+        np.zeros(most),
         np.empty(most * longest + GROUP, np.int32),
         np.zeros((stretches, most + 1), np.int64),
-        np.zeros((most if stretches > 1 else 1, TILE), np.int32),
-        *np.zeros((2, TILE), f32),
+        aligned((most if stretches > 1 else 1, TILE), np.int32),
+        *aligned((2, TILE), f32),
         passed,
         passed.ravel(),
         np.zeros(room, np.int64),
-        np.ones((3, room)),
+        aligned((3, room), np.float64),
         np.zeros(room, f32),
     )
     for start in range(0, len(rows.neurons), most):
@@ -142,7 +156,7 @@ def _inform(exact: Floats, total: float, count: int, information: Floats) -> Non
 
 @inline
 def _hurdle(keys: Ints) -> Any:
-    return np.sqrt(np.int32(keys[len(keys) - 1] >> 32).view(np.float32))
+    return np.int32(keys[len(keys) - 1] >> 32).view(np.float32)
 
 
 @inline
@@ -154,18 +168,24 @@ def _insert(keys: Ints, key: int) -> None:
     keys[np.uint64(place)] = key
 
 
-@routine
+@fused
 def _screen(n_i: float, total: float, hurdle: float, columns: _Columns, work: _Rows) -> None:
-    """Flag the pairs whose squared correlation, which bounds their information, clears a hurdle.
+    """Flag the pairs whose information might clear the lower of their two hurdles.
 
-    The margins cover float32's rounding. The loop has no branch and no division.
+    Information is at most χ²/T. In sparse activity most of χ² is owed to the cell where both are
+    active, and the closer bound of `bounds._divergence_bound` there takes off a share
+    3·q_i·q_j·o / (4o + 2e), with q the share of silence. The margins cover float32's rounding.
+    The loop has no branch and no division.
     """
     f32, together, passed = np.float32, work.together, work.passed_flat
-    rate, slack = f32(n_i / total), f32(1e-6 * n_i)
-    spread = f32(sqrt(n_i * (total - n_i) / total) * (1.0 - 1e-5))
+    rate, slack, silent = f32(n_i / total), f32(1e-6 * n_i), f32((total - n_i) / total)
+    scale, weight = f32(total * (1.0 - 1e-4)) * silent, f32(0.75) * silent
     for place in range(TILE):
-        needed = spread * columns.spread[place] * lesser(hurdle, columns.hurdle[place])
-        passed[place] = abs(together[place] - rate * columns.single[place]) + slack >= needed
+        observed, expected = together[place], rate * columns.single[place]
+        gap, whole = abs(observed - expected) + slack, observed + f32(0.5) * expected
+        kept = whole - weight * columns.silent[place] * observed
+        needed = lesser(hurdle, columns.hurdle[place]) * scale * columns.silent[place] * expected
+        passed[place] = gap * gap * kept >= needed * whole
 
 
 @inline
@@ -189,17 +209,17 @@ def _discount(
 @pasted
 def _take_columns(counts: Counts, own: Shortlists, both_ways: bool, columns: _Columns) -> None:
     for place in range(TILE):
-        columns.spread[place] = np.nan
+        columns.silent[place] = np.nan
     for place in range(len(own.neurons)):
         n_j = counts.singles[own.neurons[place]]
         columns.single[place] = n_j
-        columns.spread[place] = sqrt(n_j * (counts.total - n_j) / counts.total)
+        columns.silent[place] = (counts.total - n_j) / counts.total
         columns.hurdle[place] = _hurdle(own.keys[place]) if both_ways else np.inf
         _take_factors(counts.discount, own.neurons[place], place, columns.factors)
 
 
 @inline
-def _note_passed(n_i: float, row: int, columns: _Columns, work: _Rows, start: int) -> int:
+def _note_passed(row: int, columns: _Columns, work: _Rows, start: int) -> int:
     """Add a row's flagged pairs to the `start` that are waiting; return how many wait now."""
     count = start
     for line in range(TILE // 64):
@@ -208,7 +228,7 @@ def _note_passed(n_i: float, row: int, columns: _Columns, work: _Rows, start: in
             count = list_bits(flags, TILE * row + 64 * line, work.pairs, count)
     for at in range(start, count):
         place = np.uint64(work.pairs[at] & (TILE - 1))
-        work.exact[0, at], work.exact[1, at] = n_i, columns.single[place]
+        work.exact[0, at], work.exact[1, at] = work.single[row], columns.single[place]
         work.exact[2, at] = work.together[place]
     return count
 
@@ -226,17 +246,17 @@ def _enter(
 ) -> None:
     """Put the waiting pairs in the shortlists that they are good enough for."""
     _inform(work.exact, counts.total, count, work.information)
-    last = np.uint64(rows.keys.shape[1] - 1)
+    last = np.uint64(own.keys.shape[1] - 1)
     for at in range(count):
         row, place = np.uint64(work.pairs[at] >> 9), np.uint64(work.pairs[at] & (TILE - 1))
         i, j = rows.neurons[row], own.neurons[place]
         high = np.int64(np.float32(work.information[at]).view(np.int32)) << 32
         for_row, for_column = high + _LOW - j, high + _LOW - i
-        row_wants = for_row > rows.keys[row, last]
+        row_wants = for_row > rows.keys[row, np.uint64(rows.keys.shape[1] - 1)]
         column_wants = both_ways & (for_column > own.keys[place, last])
         if not row_wants | column_wants:
             continue
-        if groups[i] == groups[j] or too_close(counts.discount, i, j):
+        if i == j or (len(groups) and groups[i] == groups[j]) or too_close(counts.discount, i, j):
             continue
         if row_wants:
             _insert(rows.keys[row], for_row)
@@ -258,6 +278,8 @@ def _rank(
     tile, n_rows, stretches = columns.tile, len(rows.neurons), len(work.starts)
     wide, extra = len(tile) // 64, np.float32(counts.pair_pseudocount)
     listed = 0
+    for row in range(n_rows):
+        work.single[row] = counts.singles[rows.neurons[row]]
     for stretch in range(stretches):
         work.starts[stretch, 0] = listed
         for row in range(n_rows):
@@ -272,17 +294,17 @@ def _rank(
         for stretch in range(stretches):
             fill_tile(tile, counts.bits, own.neurons, stretch * wide, columns.words)
             for row in range(n_rows):
+                hurdle = _hurdle(rows.keys[row])  # early, as it may have left the cache
                 totals = work.totals[row if stretches > 1 else 0]
                 start, stop = work.starts[stretch, row], work.starts[stretch, row + 1]
                 add_counts(tile, work.samples[start:stop], stop - start, None, totals)
                 if stretch < stretches - 1:
                     continue
-                i = rows.neurons[row]
                 for place in range(TILE):
                     work.together[place], totals[place] = np.float32(totals[place]) + extra, 0
-                _discount(counts.discount, counts, i, columns, work)
-                _screen(counts.singles[i], counts.total, _hurdle(rows.keys[row]), columns, work)
-                waiting = _note_passed(counts.singles[i], row, columns, work, waiting)
+                _discount(counts.discount, counts, rows.neurons[row], columns, work)
+                _screen(work.single[row], counts.total, hurdle, columns, work)
+                waiting = _note_passed(row, columns, work, waiting)
                 if waiting >= _BATCH or row == n_rows - 1:
                     _enter(counts, groups, rows, own, both_ways, columns, work, waiting)
                     waiting = 0

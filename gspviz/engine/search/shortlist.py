@@ -12,16 +12,18 @@ from gspviz import progress
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.counts import Counts, pair_count
 from gspviz.engine.exact.triplet import entropy_drop
-from gspviz.engine.kernel import inline, kernel, pasted, routine
+from gspviz.engine.intrinsics import greater, lesser, prefetch
+from gspviz.engine.kernel import kernel, pasted, routine
 from gspviz.engine.network import Network, edgeless_network
 from gspviz.engine.search.bounds import bound_each, parent_states, triple_slopes
 from gspviz.engine.search.discount import too_close
-from gspviz.engine.search.greedy import greedy_network, stores_pairs
+from gspviz.engine.search.greedy import greedy_network, optimal_tree, stores_pairs
 from gspviz.engine.search.partners import best_partners, partner_graph
-from gspviz.engine.search.ranking import partners_of
+from gspviz.engine.search.ranking import information_of, partners_of
 from gspviz.engine.search.scan import GONE, UNTRIED
 
-PARTNERS = 16
+PARTNERS = 12  # 8 would give up about twice as much information, and 16 be a fifth slower
+EXACT_TREE_UP_TO = 150_000  # neurons, for which it takes about half a minute
 # A hub's partners are offered only so many of its edges. Were every neuron to list the same hubs,
 # as under one strong shared input, there would otherwise be N² offers.
 _HUB_EDGES = 32
@@ -33,15 +35,17 @@ class _Frontier(NamedTuple):
 
     starts: Ints  # neuron i's partners are ``partners[starts[i]:starts[i + 1]]``
     partners: Ints
+    promise: Floats  # for each, its information with i plus the most it has with any unlisted
     steps: Ints  # a neuron and its parents, with -1 for none
     degree: Ints
     best: Floats  # the largest drop on offer, in nats
     parents: Ints  # the edge that offers it
     winners: Ints  # a tournament: entry 1 is the best neuron, and entries 2n and 2n + 1 feed n
-    seen: Ints  # the last step whose newcomer had this neuron as a partner
+    seen: Ints  # the last step, from 1, whose newcomer had it as a partner; N + 1 once joined
     offered: Ints  # the neurons that the edge in hand is offered to
     exact: Floats  # their n_i, n_ij, n_ik and t
     bounds: Floats
+    loops: bool
 
 
 def shortlist_network(counts: Counts) -> Network:
@@ -52,17 +56,25 @@ def shortlist_network(counts: Counts) -> Network:
     return grow_from_shortlists(counts)
 
 
-def grow_from_shortlists(counts: Counts) -> Network:
+def tree_network(counts: Counts) -> Network:
+    """The optimal tree. For very many neurons, the best tree among listed partners."""
+    if len(counts.matrix) or len(counts.singles) <= EXACT_TREE_UP_TO:
+        return optimal_tree(counts)
+    return grow_from_shortlists(counts, loops=False)
+
+
+def grow_from_shortlists(counts: Counts, *, loops: bool = True) -> Network:
     n = len(counts.singles)
     ranked = 0.95 * n / (n + 10_000)  # roughly its share of the time
     with progress.part(0.0, ranked):
         keys = best_partners(counts, PARTNERS)
-    first = int((keys[:, 0] >> 32).argmax())
+    first = int(information_of(keys[:, 0]).argmax())
     second = int(partners_of(keys[first, 0]))
     if second < 0:  # every pair is too close to be joined
         return edgeless_network(n)
     with progress.part(ranked, ranked, "Joining the clusters"):
         graph = partner_graph(counts, keys)
+    graph.data += information_of(keys[:, -1])[graph.indices]
     del keys
 
     leaves, room = 1 << n.bit_length(), int(np.diff(graph.indptr).max()) + 8
@@ -72,15 +84,17 @@ def grow_from_shortlists(counts: Counts) -> Network:
     frontier = _Frontier(
         graph.indptr.astype(np.int64),
         graph.indices.astype(np.int32, copy=False),
+        graph.data,
         np.full((n, 3), -1),
         np.zeros(n, np.int64),
         np.append(np.full(n, UNTRIED), GONE),
         np.full((n, 2), -1),
         winners,
-        np.zeros(n, np.int64),
+        np.zeros(n, np.int32),
         np.zeros(room, np.int64),
         np.ones((4, room)),
         np.zeros(room),
+        loops,
     )
     frontier.steps[:2, 0], frontier.parents[second, 0] = (first, second), first
     for start in range(0, n, _BURST):
@@ -127,23 +141,31 @@ def _offer(counts: Counts, frontier: _Frontier, j: int, k: int, count: int) -> N
             _set_best(frontier, i, drop)
 
 
-@inline
-def _enlist(counts: Counts, frontier: _Frontier, at: int, i: int, j: int) -> None:
-    frontier.offered[at] = i
-    frontier.exact[0, at], frontier.exact[1, at] = counts.singles[i], pair_count(counts, i, j)
+@routine
+def _count_with(counts: Counts, frontier: _Frontier, j: int, count: int) -> None:
+    words = counts.bits.shape[1]
+    for at in range(count):  # they are scattered in memory, so ask for all before waiting for any
+        for word in range(0, lesser(words, 128), 8):
+            prefetch(counts.bits, frontier.offered[at] * words + word)
+    for at in range(count):
+        i = frontier.offered[at]
+        frontier.exact[0, at], frontier.exact[1, at] = counts.singles[i], pair_count(counts, i, j)
 
 
 @routine
-def _enlist_partners(counts: Counts, frontier: _Frontier, end: int, new: int, step: int) -> int:
-    """List the waiting partners of `end`, unless they have had the edge as partners of `new`."""
+def _list_waiting(counts: Counts, frontier: _Frontier, end: int, new: int, step: int) -> int:
+    """List the waiting partners of `end`, unless they have had the edge as partners of `new`.
+
+    Those do not list `new`, so without synergy the edge could give them no more than `promise`.
+    """
     count = 0
     for at in range(frontier.starts[end], frontier.starts[end + 1]):
-        i = np.int64(frontier.partners[at])
-        if frontier.best[i] != GONE and frontier.seen[i] != step:
-            if end == new:
-                frontier.seen[i] = step
-            _enlist(counts, frontier, count, i, new)
-            count += 1
+        i = np.uint64(frontier.partners[at])
+        frontier.offered[count], seen = i, frontier.seen[i]
+        is_open = (end == new) | (frontier.promise[at] > frontier.best[i])
+        count += is_open & (seen < step)  # no branch, which the processor would often guess wrong
+        frontier.seen[i] = greater(seen, step if end == new else 0)
+    _count_with(counts, frontier, new, count)
     return count
 
 
@@ -154,11 +176,12 @@ def _offer_old_edges(counts: Counts, frontier: _Frontier, i: int, done: int) -> 
     for step in range(done - 1, 0, -1):
         j = frontier.steps[step, 0]
         for side in range(1, 3):
-            k = frontier.steps[step, side] if frontier.steps[step, 1] >= 0 else j
+            k = frontier.steps[step, side] if frontier.loops and frontier.steps[step, 1] >= 0 else j
             if k >= 0 and not (
                 too_close(counts.discount, i, j) or too_close(counts.discount, i, k)
             ):
-                _enlist(counts, frontier, 0, i, j)
+                frontier.offered[0] = i
+                _count_with(counts, frontier, j, np.int64(1))
                 _offer(counts, frontier, j, k, np.int64(1))
                 tried += 1
         if tried >= _HUB_EDGES:
@@ -174,16 +197,18 @@ def _grow(counts: Counts, frontier: _Frontier, start: int, stop: int) -> None:
             _offer_old_edges(counts, frontier, new, step)
         joined[0], joined[1], joined[2] = new, frontier.parents[new, 0], frontier.parents[new, 1]
         _set_best(frontier, new, GONE)
-        if step == 0:
+        frontier.seen[new] = len(frontier.steps) + 1
+        if step == 0 and frontier.loops:
             continue
-        count = _enlist_partners(counts, frontier, new, new, step)
-        if joined[1] < 0:  # it starts a new component, and offers itself as both parents
+        count = _list_waiting(counts, frontier, new, new, step + 1)
+        if joined[1] < 0 or not frontier.loops:  # with no edge to offer, it offers itself twice
             _offer(counts, frontier, new, new, count)
-        parents = joined[1 : 1 + (joined[1] >= 0) + (joined[2] >= 0)]
+            continue
+        parents = joined[1 : 2 + (joined[2] >= 0)]
         for parent in parents:
             _offer(counts, frontier, new, parent, count)
         for parent in parents:
             frontier.degree[parent] += 1
             if frontier.degree[parent] <= _HUB_EDGES:
-                count = _enlist_partners(counts, frontier, parent, new, step)
+                count = _list_waiting(counts, frontier, parent, new, step + 1)
                 _offer(counts, frontier, new, parent, count)

@@ -9,6 +9,7 @@ Past the processor's cache, the exact search waits on memory for these rows. Lay
 by sample is slower, and keeping recent rows of counts would save under a third of the counting.
 """
 
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from gspviz.engine.intrinsics import (
     load_row,
     lowest_bit,
     popcount,
-    prefetch_row,
+    prefetch,
     store_by_sample,
 )
 from gspviz.engine.kernel import in_parallel, inline, kernel, routine
@@ -35,15 +36,17 @@ def tile_count(n_neurons: int) -> int:
     return -(-n_neurons // TILE)
 
 
+def aligned(shape: tuple[int, ...], dtype: type) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + size].view(dtype).reshape(shape)
+
+
 def empty_tiles(bits: Bits) -> Array:
     """Room for the tiles of all neurons. Each tile ends with one row of zeros, for padding."""
-    shape = (tile_count(len(bits)), 64 * bits.shape[1] + 1, 64)
-    size = shape[0] * shape[1] * shape[2]
-    memory = np.empty(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64  # so that a row is one cache line
-    tiles = memory[start : start + size].reshape(shape)
-    tiles[:, -1] = 0
-    return tiles
+    return aligned((tile_count(len(bits)), 64 * bits.shape[1] + 1, 64), np.uint8)
 
 
 def fill_tiles(tiles: Array, bits: Bits, neurons: Ints, threads: int) -> Array:
@@ -70,7 +73,8 @@ def fill_tile(tile: Array, bits: Bits, neurons: Ints, first_word: int, column: B
     for word in range(lesser(len(tile) // 64, bits.shape[1] - first_word)):
         for place in range(len(neurons)):
             column[place] = bits[np.uint64(neurons[place]), np.uint64(first_word + word)]
-        store_by_sample(tile, 64 * word, column)
+        for part in range(8):
+            store_by_sample(tile, 64 * word, column, part)
 
 
 @inline
@@ -106,7 +110,7 @@ def list_active(words: Bits, padding: int, samples: Ints) -> int:
 def _row(tile: Array, samples: Ints, at: int, ahead: int | None) -> Any:
     sample = samples[np.uint64(at)]
     if ahead is not None:
-        prefetch_row(tile, sample + ahead)
+        prefetch(tile, 64 * (sample + ahead))
     return load_row(tile, sample)
 
 
