@@ -12,13 +12,16 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from gspviz import __version__, progress
 from gspviz.compute.calls import Call
 from gspviz.compute.jobs.evaluation import Failure, Site, Unavailable, apply_here, carry_out
 from gspviz.compute.jobs.staffing import Staffing, allowed_wait
+from gspviz.engine.search.greedy import stores_pairs
 from gspviz.errors import InputError
+from gspviz.fitting import fit
 from gspviz.recordings.mapped import SignalGone
 from gspviz.repeats import is_repeating, spreading
 
@@ -32,6 +35,24 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 
 
 def cluster_runners(address: str, site: Site) -> list["ClusterRunner"]:
+    connection = _connect(address)
+    return [ClusterRunner(connection, site) for _ in range(_JOBS_AT_ONCE)]
+
+
+@contextmanager
+def on_cluster(address: str) -> Iterator[None]:
+    """Send the block's repeats to a cluster: the blocks of a shortlist search, folds and nulls."""
+    connection = _connect(address)
+    try:
+        with spreading(partial(connection.spread, contextvars.copy_context())):
+            yield
+    except Unavailable as error:
+        raise InputError(str(error)) from error
+    finally:
+        connection.client.close()
+
+
+def _connect(address: str) -> "_Connection":
     limit = allowed_wait()
     try:
         client = Client(address, timeout=10, set_as_default=False)
@@ -42,8 +63,7 @@ def cluster_runners(address: str, site: Site) -> list["ClusterRunner"]:
         ) from None
     # Recordings go by way of the scheduler on purpose: scattered data dies with its worker.
     warnings.filterwarnings("ignore", "Sending large graph")
-    connection = _Connection(client, limit)
-    return [ClusterRunner(connection, site) for _ in range(_JOBS_AT_ONCE)]
+    return _Connection(client, limit)
 
 
 class _Connection:
@@ -64,6 +84,49 @@ class _Connection:
         key, stage, fraction = event[1]
         if key in self.progress:
             self.progress[key] = stage, fraction
+
+    def spread(
+        self,
+        whole_job: contextvars.Context,
+        function: Callable[[Any, Any], Any],
+        shared: Any,
+        items: Sequence[Any],
+    ) -> Iterator[Any]:
+        """For `repeat`. In `whole_job`, no repeat rewords a report."""
+        client, topic = self.client, self.topic
+        batch = f"gspviz-{secrets.token_hex(8)}"
+        keys = [f"{batch}-{number}" for number in range(len(items))]
+        self.progress |= dict.fromkeys(keys, ("Waiting for a cluster worker", 0.0))
+        futures: list[Any] = []
+        try:
+            with _explained():
+                held = client.submit(_Parcel, _Parcel(shared), key=f"{batch}-shared")
+                for key, item in zip(keys, items, strict=True):
+                    ticket = _Parcel((function, item, __version__, topic, batch, key))
+                    futures.append(client.submit(_run_task, held, ticket, key=key))
+            for key in keys:
+                result = self._result(whole_job, futures[0], key)
+                futures.pop(0).release()  # so that the worker need not keep it
+                yield result
+        finally:
+            if not all(future.done() for future in futures):
+                with suppress(Exception):  # the cluster may be what failed
+                    Event(batch, client).set()
+                    client.cancel(futures)
+            for key in keys:
+                del self.progress[key]
+
+    def _result(self, whole_job: contextvars.Context, future: Any, key: str) -> Any:
+        while not future.done():
+            if self.client.status != "running":
+                raise Unavailable(_LOST)
+            if self.staffing.has_workers():
+                progress.report(*self.progress[key])
+            else:
+                whole_job.run(progress.report, "Waiting: the cluster has no workers", 0.0)
+            time.sleep(0.02)
+        with _explained():
+            return future.result()
 
 
 class _Parcel:
@@ -93,8 +156,8 @@ class ClusterRunner:
             self._connection.client.close()
 
     def _apply(self, function: Callable[..., Any], arguments: dict[str, Any]) -> Any:
-        self._whole_job = contextvars.copy_context()  # where no repeat rewords a report
-        if not is_repeating(function):
+        self._whole_job = contextvars.copy_context()
+        if not (is_repeating(function) or _spreads_its_blocks(function, arguments)):
             with suppress(SignalGone):  # spike times and traces stay on this machine's disk
                 return next(self._spread(_apply_parcel, arguments, [function]))
         return apply_here(function, arguments)
@@ -102,38 +165,13 @@ class ClusterRunner:
     def _spread(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
     ) -> Iterator[Any]:
-        client, topic = self._connection.client, self._connection.topic
-        batch = f"gspviz-{secrets.token_hex(8)}"
-        keys = [f"{batch}-{number}" for number in range(len(items))]
-        self._connection.progress |= dict.fromkeys(keys, ("Waiting for a cluster worker", 0.0))
-        futures: list[Any] = []
-        try:
-            with _explained():
-                held = client.submit(_Parcel, _Parcel(shared), key=f"{batch}-shared")
-                for key, item in zip(keys, items, strict=True):
-                    ticket = _Parcel((function, item, __version__, topic, batch, key))
-                    futures.append(client.submit(_run_task, held, ticket, key=key))
-            for key, future in zip(keys, futures, strict=True):
-                yield self._result(future, key)
-        finally:
-            if not all(future.done() for future in futures):
-                with suppress(Exception):  # the cluster may be what failed
-                    Event(batch, client).set()
-                    client.cancel(futures)
-            for key in keys:
-                del self._connection.progress[key]
+        return self._connection.spread(self._whole_job, function, shared, items)
 
-    def _result(self, future: Any, key: str) -> Any:
-        while not future.done():
-            if self._connection.client.status != "running":
-                raise Unavailable(_LOST)
-            if self._connection.staffing.has_workers():
-                progress.report(*self._connection.progress[key])
-            else:
-                self._whole_job.run(progress.report, "Waiting: the cluster has no workers", 0.0)
-            time.sleep(0.05)
-        with _explained():
-            return future.result()
+
+def _spreads_its_blocks(function: Callable[..., Any], arguments: dict[str, Any]) -> bool:
+    if function is not fit or str(arguments.get("network")) != "shortlist":
+        return False
+    return not stores_pairs(arguments["recording_or_array"].n_neurons)
 
 
 _LOST = "The Dask scheduler stopped answering. Start it again, then restart gspviz."
@@ -168,7 +206,7 @@ def _run_task(held: _Parcel, ticket: _Parcel) -> Any:
         raise RuntimeError(f"a worker has gspviz {__version__}")
     worker, due = get_worker(), 0.0
 
-    def listen(stage: str, fraction: float, partial: object | None) -> None:
+    def listen(stage: str, fraction: float, so_far: object | None) -> None:
         nonlocal due
         if time.monotonic() >= due:
             worker.log_event(topic, [key, stage, float(fraction)])
