@@ -102,6 +102,7 @@ class Spikes(Signal):
         observed: the start, stop and schedule of each stretch in which neurons were observed.
         schedules: for each neuron of the source, its schedule in `observed`.
         invalid: the start and stop of each stretch that must not be used.
+        recorded: the start and stop of each trial on its own clock, where the source tells them.
         label_spans: the start and stop of each of the `labels`; `trial_spans` of each trial.
         options: those that the user gave, and that bear on binning.
     """
@@ -120,6 +121,7 @@ class Spikes(Signal):
     observed: Floats | None = None
     schedules: Ints | None = None
     invalid: Floats | None = None
+    recorded: Floats | None = None
     label_spans: Floats | None = None
     labels: Strings | None = None
     trial_spans: Floats | None = None

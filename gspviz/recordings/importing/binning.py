@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gspviz import progress
-from gspviz.arrays import Array, Bits, Floats, Ints
+from gspviz.arrays import Array, Bits, Bools, Floats, Ints
 from gspviz.errors import InputError
 from gspviz.recordings.importing import limits, spike_times
 from gspviz.recordings.importing.choices import Reading, counted
@@ -22,6 +22,7 @@ class Binned:
     """Bin k is `width` seconds long, starts at `times[k]`, and lies in trial `trials[k]`.
 
     Where trials were joined end to end, `shifts` says what that added to each one's times.
+    Where their spans are known, `recorded` marks the bins that lie wholly inside one.
     """
 
     bits: Bits
@@ -29,6 +30,7 @@ class Binned:
     width: float
     trials: Ints | None
     shifts: Floats | None
+    recorded: Bools | None = None
 
 
 def events_of(times: Array, neurons: Array) -> tuple[Events, Array]:
@@ -94,8 +96,13 @@ def bin_events(events: Events, neurons: Ints, reading: Reading) -> Binned:
     times = start + width * np.arange(n_bins)
     if spans is None:
         return Binned(bits, times, width, None, None)
-    trials = interval_at(times, Intervals(spans[:, 0], spans[:, 1], np.arange(len(spans))))
-    return Binned(bits, times, width, trials, shifts)
+    if events.spans is not None:
+        spans = events.spans + (0.0 if shifts is None else shifts[:, None])
+    intervals = Intervals(spans[:, 0], spans[:, 1], np.arange(len(spans)))
+    trials, recorded = interval_at(times, intervals), None
+    if events.spans is not None:
+        recorded = (trials >= 0) & (times + width * (1 - SLACK) <= spans[trials, 1] + 1e-9)
+    return Binned(bits, times, width, trials, shifts, recorded)
 
 
 def _usual_width(times: Floats) -> tuple[float, str]:
@@ -116,7 +123,8 @@ def frame_length(times: Floats) -> float:
 
 def _end_to_end(events: Events, trials: Ints, width: float) -> tuple[Floats, Floats, Floats | None]:
     """The events' times on one clock, each trial's start and stop on it, and each one's shift."""
-    firsts, lasts = spike_times.spans(events.times, trials).T
+    spans = spike_times.spans(events.times, trials) if events.spans is None else events.spans
+    firsts, lasts = spans.T
     order = np.argsort(firsts)[: np.isfinite(firsts).sum()]
     if (firsts[order][1:] >= lasts[order][:-1]).mean() > 0.75 or len(order) < 2:
         return events.times, np.column_stack([firsts - width * (1 - 2 * SLACK), lasts + 2e-9]), None

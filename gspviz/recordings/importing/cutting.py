@@ -60,6 +60,8 @@ def cut_matrix(window: Window, times: Floats | None, contents: Contents, reading
     valid = np.ones(n_samples, np.bool_)
     if times is not None:
         valid = observing.valid_samples(contents, times, 0.0, reading)
+    for which, unusable in contents.unusable.items():
+        valid &= observing.unless_kept(~unusable[window.samples] | ~valid, which, reading)
     found = binarize(window, reading, valid)
     kept = found.samples
     if found.mean is None:
@@ -99,6 +101,7 @@ def cut_events(events: Events, rows: Ints, contents: Contents, reading: Reading)
             population=rows,
             options={k: reading.options[k] for k in BINNING_OPTIONS if k in reading.options},
             invalid=contents.invalid,
+            recorded=events.spans,
             **grid_of(binned, kept),
             **_schedules(contents.observed),
         )
@@ -111,6 +114,8 @@ def sound_bins(
     """The bins of those of `rows` that were observed, those rows, and the bins to keep."""
     binned = bin_events(events, rows, reading)
     seen, kept = observing.observed(contents, rows, binned.times, binned.width, reading)
+    if binned.recorded is not None:
+        kept &= binned.recorded
     if not seen.all():
         binned = replace(binned, bits=binned.bits[seen])
     return binned, rows[seen], without_silences(binned.bits, kept, binned.times, reading)

@@ -19,7 +19,7 @@ def valid_samples(contents: Contents, times: Floats, width: float, reading: Read
     if contents.invalid is not None:
         starts, stops = contents.invalid.T
         valid = ~_between(times, starts - width + (_SLACK if width else -_SLACK), stops - _SLACK)
-    return _unless_kept(valid, "that the file marks as invalid", reading)
+    return unless_kept(valid, "that the file marks as invalid", reading)
 
 
 def observed(
@@ -40,7 +40,7 @@ def observed(
             masks.append(np.packbits(_within(times, width, intervals), bitorder="little"))
     seen: Bits = np.array(masks)
     by_any = unpack(np.bitwise_or.reduce(seen)[None], len(times))[0]
-    samples &= _unless_kept(by_any | ~samples, "in which no neuron was observed", reading)
+    samples &= unless_kept(by_any | ~samples, "in which no neuron was observed", reading)
     if unpack(np.bitwise_and.reduce(seen)[None], len(times))[0, samples].all():
         return neurons, samples
 
@@ -56,7 +56,7 @@ def observed(
     return neurons, samples
 
 
-def _unless_kept(samples: Bools, which: str, reading: Reading) -> Bools:
+def unless_kept(samples: Bools, which: str, reading: Reading) -> Bools:
     if samples.all():
         return samples
     found = f"{counted(int((~samples).sum()), 'sample')} {which}"

@@ -106,7 +106,7 @@ def _changes(
 def _events(spikes: Spikes) -> Events:
     values = np.asarray(spikes.values.open())
     trials = values["trial"] if "trial" in (values.dtype.names or ()) else None
-    return Events(values["time"], values["neuron"], spikes.n_neurons, trials)
+    return Events(values["time"], values["neuron"], spikes.n_neurons, trials, spikes.recorded)
 
 
 def _observed(spikes: Spikes) -> list[Floats] | None:

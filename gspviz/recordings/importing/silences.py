@@ -69,7 +69,10 @@ def _longest_by_chance(lengths: Ints) -> float:
 
 
 def _like_trials(before: Ints, lengths: Ints, n_samples: int, step: float | None) -> bool:
-    """Bursts are brief, and the pauses of sleep are brief and irregular. Trials are neither."""
+    """Bursts are brief, and natural pauses and bouts come in every length.
+
+    Trials and the gaps between them may vary too, but each has a least length.
+    """
     if len(lengths) < _FEW or lengths.sum() < n_samples / 25:
         return False
     stretches = before[1:] - (before + lengths)[:-1]
@@ -78,7 +81,9 @@ def _like_trials(before: Ints, lengths: Ints, n_samples: int, step: float | None
     regular |= np.median(abs(stretches - stretch)) < stretch / 20
     if step is None:
         return bool(regular and stretch >= 25)
-    return bool(stretch * step >= 0.45 and (regular or min(stretch, gap) * step >= 0.9))
+    has_floor = all(np.quantile(each, 0.1) > np.median(each) / 2 for each in (lengths, stretches))
+    is_slow = min(stretch, gap) * step >= 0.9
+    return bool(stretch * step >= 0.45 and (regular or (is_slow and has_floor)))
 
 
 def _duration(n_samples: int, step: float | None) -> str:

@@ -4,6 +4,7 @@ One module a library. An object is known by where its class was defined, so gspv
 these libraries, and needs none installed.
 """
 
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
@@ -20,13 +21,21 @@ _MODULES = {
 
 
 def library_of(thing: Any) -> str | None:
-    """The library that an object, or a list's first item, comes from, if it is one that we read."""
-    is_list = isinstance(thing, list | tuple) and len(thing) > 0
-    homes = (
-        kind.__module__.partition(".")[0] for kind in type(thing[0] if is_list else thing).__mro__
-    )
-    library = next((home for home in homes if home in _MODULES), None)
-    return None if is_list and library != "neo" else library
+    """The library that an object comes from, if it is one that we read.
+
+    A list or dict counts as Neo's or pynapple's if all its items are.
+    """
+    if (library := _home(thing)) is not None or not isinstance(thing, list | tuple | Mapping):
+        return library
+    items = thing.values() if isinstance(thing, Mapping) else thing
+    library = _home(next(iter(items), None))
+    is_alike = library in ("neo", "pynapple") and all(_home(item) == library for item in items)
+    return library if is_alike else None
+
+
+def _home(thing: Any) -> str | None:
+    homes = (kind.__module__.partition(".")[0] for kind in type(thing).__mro__)
+    return next((home for home in homes if home in _MODULES), None)
 
 
 def contents_in(thing: Any, reading: Reading) -> Contents:

@@ -1,5 +1,6 @@
 """Neo's spike trains and signals, alone or in a Segment or Block. Every time has its unit."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,12 +10,16 @@ import numpy as np
 from gspviz.arrays import Floats
 from gspviz.errors import InputError
 from gspviz.recordings.importing.choices import Reading
-from gspviz.recordings.importing.contents import Contents, Intervals, Variable
+from gspviz.recordings.importing.contents import Contents, Events, Intervals, Variable
 from gspviz.recordings.importing.matrix import from_array
 from gspviz.recordings.objects.plain import as_attributes, of_trains
 
 
 def contents(thing: Any, reading: Reading) -> Contents:
+    if isinstance(thing, Mapping):
+        if all(_is(train, "SpikeTrain") for train in thing.values()):
+            return _of_trains([list(thing.values())], reading, list(thing))
+        thing = list(thing.values())
     items = list(thing) if isinstance(thing, list | tuple) or _is(thing, "ObjectList") else [thing]
     if len(items) == 1 and _is(items[0], "Block"):
         items = list(items[0].segments)
@@ -50,10 +55,10 @@ def _seconds(quantity: Any) -> Floats:
     return np.asarray(quantity.rescale("s").magnitude, np.float64)
 
 
-def _of_trains(segments: list[list[Any]], reading: Reading) -> Contents:
+def _of_trains(segments: list[list[Any]], reading: Reading, names: Any = None) -> Contents:
     """Several segments are trials."""
     trains = segments[0]
-    names = [train.name for train in trains]
+    names = [str(name) for name in names] if names else [train.name for train in trains]
     keys = dict.fromkeys(key for train in trains for key in train.annotations)
     found = of_trains(
         "Neo spike trains",
@@ -63,9 +68,16 @@ def _of_trains(segments: list[list[Any]], reading: Reading) -> Contents:
         ticks=1.0,
         attributes={key: [train.annotations.get(key) for train in trains] for key in keys},
     )
-    spans = np.array([[[_seconds(train.t_start), _seconds(train.t_stop)]] for train in trains])
-    is_whole = not spans[..., 0].any() and not np.ptp(spans[..., 1])
-    return found if is_whole or len(segments) > 1 else replace(found, observed=list(spans))
+    starts, stops = (
+        np.array([[_seconds(getattr(train, end)) for train in segment] for segment in segments])
+        for end in ("t_start", "t_stop")
+    )
+    if not starts.any() and not np.ptp(stops):
+        return found
+    if len(segments) > 1 and isinstance(found.activity, Events):
+        spans = np.column_stack([starts.max(axis=1), stops.min(axis=1)])
+        return replace(found, activity=replace(found.activity, spans=spans))
+    return replace(found, observed=list(np.stack([starts.T, stops.T], axis=2)))
 
 
 def _of_signal(signal: Any) -> Contents:

@@ -1,5 +1,6 @@
 """pandas' DataFrame, read as a table in a file is, and a Series of spike trains."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,11 @@ def _of_trains(trains: Any, beside: dict[Any, Any], reading: Reading) -> Content
     if np.ndim(trains.iloc[0]) != 1:
         raise InputError("A Series of numbers is one neuron. Give a DataFrame of them all.")
     ids = None if _is_default(trains.index) else trains.index
-    return plain.of_trains("spike trains", [list(trains)], reading, ids=ids, attributes=beside)
+    found = plain.of_trains("spike trains", [list(trains)], reading, ids=ids, attributes=beside)
+    if "obs_intervals" not in beside:
+        return found
+    observed = [np.asarray(spans, np.float64).reshape(-1, 2) for spans in beside["obs_intervals"]]
+    return replace(found, observed=observed)
 
 
 def _is_default(index: Any) -> bool:

@@ -1,5 +1,6 @@
 """pynapple's TsdFrame and TsGroup. Time runs along the first axis, in seconds."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -25,21 +26,29 @@ def contents(thing: Any, reading: Reading) -> Contents:
             },
             attributes=as_attributes(_metadata(thing)),
         )
-    if not hasattr(thing, "rates"):
+    is_group = isinstance(thing, Mapping | list | tuple)  # as a TsGroup is
+    items = (
+        (list(thing.values()) if isinstance(thing, Mapping) else list(thing)) if is_group else []
+    )
+    if not items or any(type(item).__name__ not in ("Ts", "Tsd") for item in items):
         raise InputError(
-            f"A pynapple {kind} is not a population of neurons. Give a TsdFrame or a TsGroup."
+            f"This {kind} of pynapple's is not a population of neurons. "
+            "Give a TsdFrame or a TsGroup."
         )
+    if len(items) > 1 and all(np.array_equal(item.t, items[0].t) for item in items):
+        raise InputError("These series all have the same times. Join them in a TsdFrame.")
     found = of_trains(
         "pynapple TsGroup",
-        [list(thing.values())],
+        [items],
         reading,
-        ids=thing.keys(),
+        ids=thing.keys() if isinstance(thing, Mapping) else None,
         ticks=1.0,
         attributes=_metadata(thing),
     )
     # A single epoch is by default just the span of the spikes. Between several, nothing was seen.
-    epochs = np.asarray(thing.time_support.values, np.float64)
-    return replace(found, observed=[epochs] * len(thing)) if len(epochs) > 1 else found
+    supports = [getattr(thing, "time_support", item.time_support) for item in items]
+    epochs = [np.asarray(support.values, np.float64).reshape(-1, 2) for support in supports]
+    return replace(found, observed=epochs) if max(map(len, epochs)) > 1 else found
 
 
 def _names(columns: Any) -> Any:

@@ -102,7 +102,7 @@ def _activity_of(dataset: Any, reading: Reading) -> Any:
     trial = Reading({name: value for name, value in reading.options.items() if name == "var"})
     variables.contents_of("xarray", candidates, trial)
     reading.choices["var"] = trial.choices["var"]
-    reading.warnings += [warning for warning in trial.warnings if "--var" in warning]
+    reading.warnings += [warning for warning in trial.warnings if "`var=`" in warning]
     return arrays[str(trial.choices["var"].value)]
 
 

@@ -83,7 +83,7 @@ def test_kilosort_bins_good_clusters_by_the_rate_in_params(tmp_path):
 
 def test_kilosort_asks_for_a_rate_that_it_cannot_find(tmp_path):
     folder = write_kilosort(tmp_path / "sorted", params=None)
-    with pytest.raises(InputError, match="--sample-rate"):
+    with pytest.raises(InputError, match="`sample_rate=`"):
         gspviz.load(folder)
     assert gspviz.load(folder, sample_rate=500).n_samples == 7
 

@@ -6,6 +6,7 @@ from gspviz.arrays import Floats
 from gspviz.errors import InputError
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Variable
+from gspviz.recordings.importing.verdicts import Verdicts
 from gspviz.recordings.readers.imaging import sources
 from gspviz.recordings.readers.trees.tree import Tree
 
@@ -28,16 +29,13 @@ def contents(tree: Tree, reading: Reading) -> Contents | None:
     variables = {"component number": Variable.of(np.arange(n_cells), role="names")}
     if (centres := _centres(tree, n_cells)) is not None:
         variables["centres of estimates/A"] = Variable.of(centres, role="positions", unit="pixels")
-    verdicts = {}
-    if (accepted := tree.numbers("estimates/idx_components")) is not None:
-        verdicts["accepted"] = np.isin(np.arange(n_cells), accepted), "idx_components"
     rate = tree.numbers("params/data/fr")
     return Contents(
         format="CaImAn",
         activity=matrix,
         axis=("rows", "CaImAn stores cells × time"),
         variables=variables,
-        verdicts=verdicts,
+        verdicts=_verdicts(tree, n_cells),
         attributes={
             name: found[f"estimates/{name}"].load()
             for name in ("SNR_comp", "r_values", "cnn_preds")
@@ -45,6 +43,20 @@ def contents(tree: Tree, reading: Reading) -> Contents | None:
         },
         rate=float(rate.item()) if rate is not None and rate.size == 1 else None,
     )
+
+
+def _verdicts(tree: Tree, n_cells: int) -> Verdicts:
+    """What the user chose in CaImAn's viewer overrules its own tests."""
+    passed, accepted, rejected = (
+        None
+        if (rows := tree.numbers(f"estimates/{name}")) is None
+        else np.isin(range(n_cells), rows)
+        for name in ("idx_components", "accepted_list", "rejected_list")
+    )
+    if accepted is not None and rejected is not None and (accepted | rejected).any():
+        kept = (accepted | (True if passed is None else passed)) & ~rejected
+        return {"accepted": (kept, "accepted_list and rejected_list, or else idx_components")}
+    return {} if passed is None else {"accepted": (passed, "idx_components")}
 
 
 def _centres(tree: Tree, n_cells: int) -> Floats | None:

@@ -8,6 +8,7 @@ from gspviz.recordings.importing import limits
 from gspviz.recordings.importing.candidates import Store
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Variable
+from gspviz.recordings.importing.verdicts import verdicts_in
 from gspviz.recordings.readers.imaging import sources
 
 _SERIES = {"S": "deconvolved activity", "C": "denoised calcium", "YrA": "raw calcium"}
@@ -42,14 +43,12 @@ def contents(store: Store, reading: Reading) -> Contents | None:
         if usable and np.array_equal(found[f"{other}unit_id"].load(), ids.load()):
             centres = sources.centres(footprints.load())[:, ::-1]
             variables["centres of A"] = Variable.of(centres, role="positions", unit="pixels")
-    verdicts = {}
-    if "unit_labels" in variables:  # Minian's viewer marks a rejected unit with −1
-        verdicts["accepted"] = variables.pop("unit_labels").load() >= 0, "unit_labels"
+    judging = {name: variables.pop(name).load() for name in ["unit_labels"] if name in variables}
     axis = "rows" if matrix.shape[0] == ids.size else "columns"
     return Contents(
         format=f"{store.format}, Minian",
         activity=matrix,
         axis=(axis, f"unit_id has an entry for each {axis[:-1]}"),
         variables=variables,
-        verdicts=verdicts,
+        verdicts=verdicts_in(judging, reading),
     )

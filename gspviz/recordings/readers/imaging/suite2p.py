@@ -1,4 +1,4 @@
-"""suite2p's output: the folder of a plane, a folder of planes, or Fall.mat."""
+"""suite2p's output: the folder of a plane, a folder of planes, Fall.mat, or MATLAB's F_*.mat."""
 
 import re
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from gspviz.recordings.importing import discovery, limits
 from gspviz.recordings.importing.candidates import Store
 from gspviz.recordings.importing.choices import Reading, counted
 from gspviz.recordings.importing.contents import Contents, Variable
-from gspviz.recordings.importing.matrix import Matrix, stacked
+from gspviz.recordings.importing.matrix import Matrix, Window, stacked
 from gspviz.recordings.readers import layouts
 from gspviz.recordings.readers.arrays import npy, pickled
 from gspviz.recordings.readers.imaging import sources, suite2p_planes
@@ -24,6 +24,7 @@ _SERIES = {"spks": "deconvolved activity", _CORRECTED: "less the neuropil", "F":
 _ARRAYS = ("F", "Fneu", "spks", "iscell", "redcell")
 _STATS = ("med", "iplane", "npix", "radius", "compact", "skew")
 _SETTINGS = ("fs", "Ly", "Lx", "dy", "dx", "nrois")
+_IN_MATLAB = {"Fcell": "F", "FcellNeu": "Fneu", "sp": "spks"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class _Plane:
     arrays: Mapping[str, Variable]
     stats: dict[str, Array] = field(default_factory=dict)
     settings: dict[str, float] = field(default_factory=dict)
+    bad_frames: list[Array] = field(default_factory=list)
 
 
 def recognizes(folder: Path) -> bool:
@@ -67,7 +69,7 @@ def read(path: Path, reading: Reading) -> Contents:
 
 def contents(store: Store, reading: Reading) -> Contents | None:
     """The same, from the variables of Fall.mat."""
-    found = store.variables
+    found = store.variables = store.variables | _from_matlab(store, reading)
     holders = [
         holder
         for holder in store.holders("F")
@@ -92,7 +94,36 @@ def contents(store: Store, reading: Reading) -> Contents | None:
     for name in _SETTINGS:
         if (value := store.number(f"{holder}ops.{name}", f"{holder}settings.{name}")) is not None:
             plane.settings[name] = value
+    if (bad := found.get(f"{holder}ops.badframes")) is not None and not bad.text:
+        plane.bad_frames.append(bad.load())
     return _contents([plane], [plane], reading)
+
+
+def _from_matlab(store: Store, reading: Reading) -> dict[str, Variable]:
+    """The arrays of Suite2P for MATLAB, under today's names. Each has a cell for each block."""
+    found, renamed = store.variables, {}
+    for holder in [n.removesuffix("stat.iscell") for n in found if n.endswith("stat.iscell")]:
+        for old, new in _IN_MATLAB.items():
+            pattern = re.escape(holder + old) + r"(\{\d+\})?"
+            blocks = [found[name] for name in found if re.fullmatch(pattern, name)]
+            if blocks and {block.shape[:1] for block in blocks} == {
+                found[f"{holder}stat.iscell"].shape[:1]
+            }:
+                renamed[holder + new] = _end_to_end(blocks)
+            if holder + new in renamed and reading.options.get("var") == holder + old:
+                reading.options = {**reading.options, "var": holder + new}
+        if f"{holder}F" in renamed:  # older versions keep the user's own verdicts apart
+            cells = found.get(f"{holder}cl.iscell") or found[f"{holder}stat.iscell"]
+            renamed[f"{holder}iscell"] = Variable.of(np.nan_to_num(cells.load()).ravel())
+    return renamed
+
+
+def _end_to_end(blocks: list[Variable]) -> Variable:
+    def joined() -> Matrix:
+        return stacked([block.matrix().transposed for block in blocks]).transposed
+
+    shape = blocks[0].shape[0], sum(block.shape[-1] for block in blocks)
+    return Variable(shape, lambda: np.hstack([block.load() for block in blocks]), stream=joined)
 
 
 def _plane(folder: Path, reading: Reading) -> _Plane:
@@ -107,7 +138,9 @@ def _plane(folder: Path, reading: Reading) -> _Plane:
             if name == "stat":
                 plane.stats.update(_stats(_dicts(path, _STATS)))
             else:
-                (told,) = _dicts(path, _SETTINGS)
+                (told,) = _dicts(path, (*_SETTINGS, "badframes"))
+                if "badframes" in told:
+                    plane.bad_frames.append(np.asarray(told["badframes"], float))
                 plane.settings.update(
                     {k: float(v) for k, v in told.items() if isinstance(v, int | float)}
                 )
@@ -167,8 +200,20 @@ def _contents(traced: list[_Plane], planes: list[_Plane], reading: Reading) -> C
     if "med" in known and (centres := known.pop("med")).shape == (len(ids), 2):
         positions = _positions(centres, number, planes)
         variables["stat.med"] = Variable.of(positions, role="positions", unit="pixels")
-    known = {"plane": number, **known} if number.any() and np.ptp(number) else known
+    if number.any() and np.ptp(number):
+        known = {"plane": _numbers(planes)[number] if len(planes) > 1 else number, **known}
     cells, flags = _cells(traced, planes, reading), _flags(planes, "iscell")
+    verdicts = {} if cells is None else {"accepted": (cells, "iscell")}
+    activity = stacked(matrices)
+    is_empty, padding = _zeros(traced, activity.shape[1])
+    if (is_empty & (cells := ~np.zeros_like(is_empty) if cells is None else cells)).any():
+        verdicts["accepted"] = cells & ~is_empty, "iscell, less the ROIs without pixels"
+        if reading.options.get("cells") != "all":
+            empty = counted(int((cells & is_empty).sum()), "ROI")
+            reading.warn(f"Left out {empty} whose F is 0 throughout (`cells=`).")
+    moved = np.zeros_like(padding)
+    for marks in (marks for plane in (*traced, *planes) for marks in plane.bad_frames):
+        moved[: marks.size] |= marks.ravel()[: len(moved)] > 0
     if flags is not None and flags.shape[1] > 1:
         known["cell probability"] = flags[:, 1]
     if (red := _flags(planes, "redcell")) is not None and len(red) == len(ids) and red.any():
@@ -176,13 +221,42 @@ def _contents(traced: list[_Plane], planes: list[_Plane], reading: Reading) -> C
     rates = [plane.settings["fs"] for plane in (*traced, *planes) if "fs" in plane.settings]
     return Contents(
         format="suite2p",
-        activity=stacked(matrices),
+        activity=activity,
         axis=("rows", "suite2p stores ROIs × frames"),
         variables=variables,
-        verdicts={} if cells is None else {"accepted": (cells, "iscell")},
+        verdicts=verdicts,
+        unusable={
+            "that suite2p marks as bad frames": moved,
+            "that `combined` fills with zeros for a shorter plane": padding,
+        },
         rate=rates[0] if rates else None,
         attributes=known,
     )
+
+
+def _numbers(planes: list[_Plane]) -> Ints:
+    """As their folders count them. Flyback planes leave gaps."""
+    return np.array([int(plane.name.removeprefix("plane")) for plane in planes])
+
+
+def _zeros(planes: list[_Plane], n_frames: int) -> tuple[Bools, Bools]:
+    """The ROIs whose F is all 0, and the frames from which that of some others is.
+
+    Real fluorescence is never exactly 0. One padded frame is usual, and does no harm.
+    """
+    if not all("F" in plane.arrays for plane in planes):
+        return np.zeros(sum(map(_n_rois, planes)), np.bool_), np.zeros(n_frames, np.bool_)
+    raw = stacked([plane.arrays["F"].matrix() for plane in planes])
+    counts, ends = np.zeros((2, raw.shape[0]), np.int64)
+    whole = Window(raw, np.arange(raw.shape[0]), range(raw.shape[1]))
+    for rows, columns, values in whole.blocks("Reading"):
+        lit = values != 0
+        counts[rows] += lit.sum(axis=1)
+        last = columns.stop - lit[:, ::-1].argmax(axis=1)
+        ends[rows] = np.where(lit.any(axis=1), last, ends[rows])
+    shortest = ends[counts > 0].min(initial=raw.shape[1])
+    is_padded = (counts == ends).all() and shortest < raw.shape[1] - 1
+    return counts == 0, np.arange(n_frames) >= (shortest if is_padded else n_frames)
 
 
 def _flags(planes: list[_Plane], name: str) -> Array | None:
@@ -215,7 +289,7 @@ def _positions(centres: Floats, number: Ints, planes: list[_Plane]) -> Floats:
     settings = planes[0].settings
     if len(planes) > 1:
         offsets = [[plane.settings.get(axis, 0.0) for axis in ("dy", "dx")] for plane in planes]
-        return suite2p_planes.placed(centres, number, np.array(offsets))
+        return suite2p_planes.placed(centres, number, np.array(offsets), _numbers(planes))
     if np.ptp(number) and {"Ly", "Lx"} <= settings.keys() and settings.get("nrois", 1) == 1:
         within = suite2p_planes.out_of_mosaic(centres, number, settings["Ly"], settings["Lx"])
         if within is not None:

@@ -7,14 +7,16 @@ import numpy as np
 from gspviz.arrays import Array, Bools, Floats, Ints
 
 
-def placed(centres: Floats, plane: Ints, offsets: Floats) -> Floats:
+def placed(centres: Floats, plane: Ints, offsets: Floats, numbers: Ints) -> Floats:
     """(x, y) from suite2p's (y, x), and the depth in planes if there is more than one.
 
     A mesoscope's "planes" are strips that lie side by side, each at its own (y, x) `offsets`.
+    Otherwise their own `numbers` are their depths.
     """
     depths = np.array(
         [(offsets[:at] == offset).all(axis=1).sum() for at, offset in enumerate(offsets)]
     )
+    depths = depths if np.ptp(offsets, axis=0).any() else numbers
     flat = (centres + offsets[plane])[:, ::-1]
     return np.column_stack([flat, depths[plane]]) if depths.any() else flat
 

@@ -7,7 +7,7 @@ from gspviz.errors import InputError
 from gspviz.recordings.importing.choices import Reading, listed
 from gspviz.recordings.importing.contents import Contents
 from gspviz.recordings.importing.discovery import natural_order
-from gspviz.recordings.readers.nwb import intervals, series, units
+from gspviz.recordings.readers.nwb import behaviour, intervals, series, units
 from gspviz.recordings.readers.trees.tree import Tree, text_of
 
 _NOT_CELLS = re.compile(r"neuropil|background|fneu|chan(nel)?_?2", re.I)
@@ -39,16 +39,21 @@ def contents(tree: Tree, reading: Reading) -> Contents | None:
     reason = "the only one" if len(readings) == 1 else "the nearest to spikes, and not background"
     name = reading.choose("var", next(iter(readings)), reason, readings)
     if _NOT_CELLS.search(name):
-        reading.warn(f"By its name, {name} may be background and not cells (--var).")
+        reading.warn(f"By its name, {name} may be background and not cells (`var=`).")
     if "var" not in reading.options and (
         rivals := _rivals(tree, readings[name], sorted_, responses)
     ):
-        reading.warn(f"{name} was read. There is other activity in {listed(rivals, 4)} (--var).")
+        reading.warn(f"{name} was read. There is other activity in {listed(rivals, 4)} (`var=`).")
     tables = intervals.tables_of(tree)
     if name in sorted_:
-        return units.contents(tree, name, tables, reading)
-    found = series.contents(tree, readings[name], reading)
-    return replace(found, intervals=intervals.labellings(tables), invalid=intervals.invalid(tables))
+        found = units.contents(tree, name, tables, reading)
+    else:
+        found = replace(
+            series.contents(tree, readings[name], reading),
+            intervals=intervals.labellings(tables),
+            invalid=intervals.invalid(tables),
+        )
+    return replace(found, behaviour=behaviour.tracked(tree))
 
 
 def _rank(name: str, shape: tuple[int, ...]) -> tuple[bool, bool, int]:
@@ -57,7 +62,7 @@ def _rank(name: str, shape: tuple[int, ...]) -> tuple[bool, bool, int]:
 
 
 def _with_planes_joined(tree: Tree, responses: list[str]) -> dict[str, list[str]]:
-    """Series whose names differ only in a number, and whose ROIs differ, are planes."""
+    """Series whose names differ only in a number may be the planes of one volume."""
     families: dict[tuple[str, bool], list[str]] = {}
     for name in responses:
         key = re.sub(r"\d+", "*", name), bool(_NOT_CELLS.search(name))

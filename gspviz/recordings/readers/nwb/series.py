@@ -1,6 +1,6 @@
 """NWB's RoiResponseSeries, one or a plane each, with what their ROI tables add."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,9 +13,10 @@ from gspviz.recordings.importing.contents import Contents, Variable
 from gspviz.recordings.importing.matrix import Matrix, stacked
 from gspviz.recordings.readers.imaging import sources
 from gspviz.recordings.readers.nwb import tables
-from gspviz.recordings.readers.trees.tree import Tree, values_of
+from gspviz.recordings.readers.trees.tree import Tree, values_of, variable_of
 
 _CELL_COLUMNS = ("iscell", "accepted", "valid_roi", "is_soma", "is_cell")
+_CLOCKS = ("timestamps", "starting_time")
 
 
 @dataclass(frozen=True)
@@ -38,14 +39,21 @@ def identity(tree: Tree, name: str) -> tuple[str, bytes]:
 
 
 def are_planes(tree: Tree, names: list[str]) -> bool:
-    """Whether the series have different ROIs and, to within a frame, the same length."""
+    """Whether the series have different ROIs, and were imaged together, frame for frame."""
     rois = [_rois(tree, name) for name in names]
     shapes = [tree.datasets[f"{name}/data"].shape for name in names]
     if any(len(shape) != 2 for shape in shapes):
         return False
     frames = [s[s[0] == len(r.rows) != s[1]] for s, r in zip(shapes, rois, strict=True)]
     every = [(each.table, row) for each in rois for row in each.rows.tolist()]
-    return len(set(every)) == len(every) and max(frames) - min(frames) <= 1
+    if len(set(every)) < len(every) or max(frames) - min(frames) > 1:
+        return False
+    clocks = [clock(tree, name, n) for name, n in zip(names, frames, strict=True)]
+    times = [each.load().ravel()[: min(frames)] for each in clocks if each is not None]
+    if len(times) < len(names) or {len(each) for each in times} != {min(frames)} or min(frames) < 2:
+        return bool(np.ptp([_start(tree, name) for name in names]) < 1)  # seconds
+    apart = np.ptp(times, axis=0)[[0, -1]]  # the planes of one volume lie within a frame
+    return not (apart > 1.5 * np.median(np.diff(times[0]))).any()
 
 
 def _rois(tree: Tree, name: str) -> _Rois:
@@ -58,30 +66,48 @@ def _rois(tree: Tree, name: str) -> _Rois:
 def _plane(tree: Tree, name: str) -> Contents:
     parts, rois = tree.variables(f"{name}/"), _rois(tree, name)
     if len(parts["data"].shape) != 2:
-        raise InputError(f"{name} holds one ROI, and a network needs two. Choose another (--var).")
+        raise InputError(f"{name} holds one ROI, and a network needs two. Choose another (`var=`).")
     data = _converted(parts["data"].matrix(), tree.datasets[f"{name}/data"].attrs)
     axis = "columns", "NWB stores time × ROIs"
     if data.shape[0] == len(rois.rows) != data.shape[1]:
         axis = "rows", f"its {len(rois.rows):,} ROIs match the rows, although NWB asks for columns"
     found = _described(tree, rois, Contents(format="NWB", activity=data, axis=axis))
-    variables, origin = dict(found.variables), 0.0
-    if "timestamps" in parts and parts["timestamps"].size:
-        variables["timestamps"] = replace(parts["timestamps"], role="times")
-        origin = float(parts["timestamps"].load().flat[0])
-    elif (start := tree.datasets.get(f"{name}/starting_time")) is not None:
-        origin, rate = float(values_of(start).item()), float(start.attrs.get("rate", 0.0))
-        if 0 < rate < np.inf:
-            n_samples = data.shape[axis[0] == "rows"]
-            variables["starting_time and rate"] = Variable(
-                (n_samples,), lambda: origin + np.arange(n_samples) / rate, role="times"
-            )
-    return replace(found, variables=variables, origin=origin if np.isfinite(origin) else 0.0)
+    times = clock(tree, name, data.shape[axis[0] == "rows"])
+    source = (
+        "timestamps"
+        if "timestamps" in parts and parts["timestamps"].size
+        else "starting_time and rate"
+    )
+    variables = {**found.variables, **({} if times is None else {source: times})}
+    return replace(found, variables=variables, origin=_start(tree, name))
 
 
-def _converted(data: Matrix, attrs: dict[str, float]) -> Matrix:
-    """The values that NWB means are data × conversion + offset."""
+def clock(tree: Tree, name: str, n_samples: int) -> Variable | None:
+    """The times of any TimeSeries, in seconds, if it tells them."""
+    stamps, start = (tree.datasets.get(f"{name}/{part}") for part in _CLOCKS)
+    if stamps is not None and stamps.size and stamps.dtype.kind in "iuf":
+        return replace(variable_of(stamps), role="times")
+    if start is None or not 0 < (rate := float(start.attrs.get("rate", 0.0))) < np.inf:
+        return None
+    origin = _start(tree, name)
+    return Variable((n_samples,), lambda: origin + np.arange(n_samples) / rate, role="times")
+
+
+def _start(tree: Tree, name: str) -> float:
+    told = (tree.numbers(f"{name}/{part}") for part in _CLOCKS)
+    start = next((float(each.flat[0]) for each in told if each is not None and each.size), 0.0)
+    return start if np.isfinite(start) else 0.0
+
+
+def conversion(attrs: Mapping[str, float]) -> tuple[float, float]:
+    """The values that NWB means are data × the first + the second."""
     factor, offset = float(attrs.get("conversion", 1.0)), float(attrs.get("offset", 0.0))
-    if not (factor and np.isfinite(factor + offset)) or (factor, offset) == (1, 0):
+    return (factor, offset) if factor and np.isfinite(factor + offset) else (1.0, 0.0)
+
+
+def _converted(data: Matrix, attrs: Mapping[str, float]) -> Matrix:
+    factor, offset = conversion(attrs)
+    if (factor, offset) == (1, 0):
         return data
     return replace(data, read=lambda a, b: data.read(a, b).astype(np.float64) * factor + offset)
 

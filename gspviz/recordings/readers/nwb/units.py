@@ -1,11 +1,10 @@
 """NWB's table of sorted units."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
 
-from gspviz.arrays import Array, Bools
+from gspviz.arrays import Array
 from gspviz.errors import InputError
 from gspviz.recordings.importing import spike_times
 from gspviz.recordings.importing.choices import Reading
@@ -14,10 +13,6 @@ from gspviz.recordings.readers.nwb import intervals, tables
 from gspviz.recordings.readers.trees.tree import Tree
 
 _ELECTRODES = "general/extracellular_ephys/electrodes"
-_BY_PHY = ("quality", "group", "kslabel", "label")
-_JUDGING = re.compile(r"label|quality|^group$|class|curat|unit_?type|prediction", re.I)
-_SINGLE = ("good", "sua", "single", "single unit", "single-unit", "su", "accept", "accepted")
-_NOISE = ("noise", "artifact", "artefact", "reject", "rejected", "bad")
 
 
 def contents(tree: Tree, name: str, spans: intervals.Tables, reading: Reading) -> Contents:
@@ -53,7 +48,6 @@ def contents(tree: Tree, name: str, spans: intervals.Tables, reading: Reading) -
         activity=events,
         variables=variables,
         intervals=intervals.labellings(spans, scale),
-        verdicts=_verdicts(columns),
         attributes=about_sites | tables.attributes_of(columns),
         observed=observed,
         invalid=intervals.invalid(spans, scale),
@@ -100,34 +94,3 @@ def _other_positions(
         for name, variable in found.items()
         if np.isfinite(variable.load()).all() and np.ptp(variable.load(), axis=0).any()
     }
-
-
-def _verdicts(columns: Mapping[str, Array]) -> dict[str, tuple[Bools, str]]:
-    """Every column that calls some units noise counts. phy's own, if present, says what is good."""
-    found: dict[str, tuple[Bools, str]] = {}
-    noise: dict[str, Bools] = {}
-    for column, values in columns.items():
-        if values.dtype.kind == "U" and _JUDGING.search(column):
-            words = np.char.lower(values)
-            single, bad = np.isin(words, _SINGLE), np.isin(words, _NOISE)
-            noise |= {column: bad} if bad.any() else {}
-            by_phy = column.lower() in _BY_PHY and (words == "good").any()
-            if by_phy or (bad.any() and single.any() and not found):
-                found["accepted"] = single, f"{column} = {words[single][0]}"
-                found["unrejected"] = ~bad, f"{column} other than noise"
-        elif (
-            values.dtype.kind in "biu" and column.lower() in ("is_noise", "noise") and values.any()
-        ):
-            noise[column] = values > 0
-    if noise:
-        sound, source = ~np.any(list(noise.values()), axis=0), " and ".join(noise)
-        if found and (found["accepted"][0] & ~sound).any():
-            found["accepted"] = (
-                found["accepted"][0] & sound,
-                f"{found['accepted'][1]}, and {source}",
-            )
-        found["unrejected"] = sound, f"{source} other than noise"
-    for column in ("default_qc", "is_good", "good"):
-        if not found and column in columns and columns[column].dtype.kind in "biu":
-            found["accepted"] = columns[column] > 0, column
-    return found

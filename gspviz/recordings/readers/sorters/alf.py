@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gspviz.arrays import Array, Bools
+from gspviz.arrays import Array
 from gspviz.errors import InputError
 from gspviz.recordings.importing import discovery, spike_times
 from gspviz.recordings.importing.binning import events_of
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Intervals, Variable
+from gspviz.recordings.importing.verdicts import Verdicts
 from gspviz.recordings.readers import formats
 from gspviz.recordings.readers.arrays import npy
 from gspviz.recordings.readers.sorters import phy_tables
@@ -67,7 +68,7 @@ def _columns(name: str, file: Path, reading: Reading) -> dict[str, Array]:
     }
 
 
-def _verdicts(known: dict[str, Array]) -> dict[str, tuple[Bools, str]]:
+def _verdicts(known: dict[str, Array]) -> Verdicts:
     """`label` is the share of IBL's checks passed. phy marks 0 noise, 1 multi-unit, 2 good."""
     for column, good in (("label", 1), ("_phy_annotation", 2)):
         if column in known and known[column].dtype.kind in "iuf":

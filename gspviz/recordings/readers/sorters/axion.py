@@ -28,7 +28,7 @@ def contents(rows: Rows, reading: Reading) -> Contents | None:
     table = TextTable(spikes, reading, rows.separator, needs_numbers=True)
     found = event_list.contents("Axion", table, reading)
     if found is None:
-        raise InputError("Axion's spike list is a list of events, not a matrix (--layout).")
+        raise InputError("Axion's spike list is a list of events, not a matrix (`layout=`).")
     electrodes = found.variables["Electrode"].load().astype(np.str_).tolist()
     grid = np.array(
         [[int(digit) for digit in name.split(".")[0][-2:].zfill(2)] for name in electrodes]

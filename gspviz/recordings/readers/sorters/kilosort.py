@@ -49,7 +49,7 @@ def read(path: Path, reading: Reading) -> Contents:
     reading.inputs += tables
     known = phy_tables.columns_of(tables, ids)
     if not (verdicts := phy_tables.verdicts_of(known, reading)):
-        reading.warn("No cluster_group.tsv labels the clusters, so noise clusters are included.")
+        reading.warn("No cluster_group.tsv tells good clusters from noise, so all are included.")
     return Contents(
         format="Kilosort",
         activity=Events(events.times / rate, events.neurons, events.n_neurons),
@@ -69,7 +69,7 @@ def _rate(params: Path | None, times: Array, reading: Reading) -> float:
     if rate is None:
         raise InputError(
             "Kilosort counts time in samples, and no params.py gives their rate. "
-            "Set the sample rate (--sample-rate); Neuropixels probes use 30000."
+            "Set the sample rate (`sample_rate=`); Neuropixels probes use 30000."
         )
     return float(rate)
 

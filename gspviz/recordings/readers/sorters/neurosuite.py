@@ -24,7 +24,7 @@ def read(path: Path, reading: Reading) -> Contents:
     sortings = _sortings(path)
     base = reading.choose("var", next(iter(sortings)), "the first sorting", sortings)
     if len(sortings) > 1 and "var" not in reading.options:
-        reading.warn(f"It holds the sortings {listed(sortings)}. The first was read (--var).")
+        reading.warn(f"It holds the sortings {listed(sortings)}. The first was read (`var=`).")
     times, clusters, shanks = [], [], []
     for shank, (res, clu) in sortings[base].items():
         reading.inputs += [res, clu]
@@ -46,7 +46,7 @@ def read(path: Path, reading: Reading) -> Contents:
     if reading.choose("sample_rate", rate, f"from {base}.xml" if rate else "needed") is None:
         raise InputError(
             f"Neurosuite counts time in samples, and no {base}.xml gives their rate. "
-            "Set the sample rate (--sample-rate)."
+            "Set the sample rate (`sample_rate=`)."
         )
     return Contents(
         format="Neurosuite",

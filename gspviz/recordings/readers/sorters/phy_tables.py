@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gspviz.arrays import Array, Bools
-from gspviz.recordings.importing.choices import Reading, counted
+from gspviz.arrays import Array
+from gspviz.recordings.importing.choices import Reading
+from gspviz.recordings.importing.verdicts import Verdicts, verdicts_in
 
 NAME = re.compile(r"cluster_\w+\.tsv|cluster_groups\.csv")
 _SPELT = {"group": "group", "kslabel": "KSLabel"}
 _KEY = re.compile(r"(cluster)?[ _]?id|cluster", re.I)
-_UNSORTED = ("", "unsorted", "nan")
 
 
 def text_of(path: Path) -> str:
@@ -53,26 +53,6 @@ def _typed(cells: list[str]) -> Array:
         return np.array(cells, np.str_)
 
 
-def verdicts_of(columns: Mapping[str, Array], reading: Reading) -> dict[str, tuple[Bools, str]]:
-    """The user's label where there is one, and else the sorter's."""
-    labels = {n: np.char.lower(columns[n].astype(np.str_)) for n in _SPELT.values() if n in columns}
-    labels = {name: words for name, words in labels.items() if not np.isin(words, _UNSORTED).all()}
-    if not labels:
-        return {}
-    groups = next(iter(labels.values()))
-    blank = np.isin(groups, _UNSORTED)
-    if blank.any() and len(labels) > 1:
-        groups = np.where(blank, labels["KSLabel"], groups)
-    if blank.any() and "cells" not in reading.options:
-        taken = int((blank & (groups == "good")).sum())
-        outcome = f"the {taken:,} of them that Kilosort calls good are kept"
-        if taken or len(labels) == 1:
-            reading.warn(
-                f"Curation is partial: there is no label for {counted(int(blank.sum()), 'cluster')}"
-                f", and {outcome if taken else 'they are left out'} (--cells)."
-            )
-    source = " or else ".join(labels) if blank.any() else next(iter(labels))
-    return {
-        "accepted": (groups == "good", f"{source}: good"),
-        "unrejected": (groups != "noise", f"{source}: all but noise"),
-    }
+def verdicts_of(columns: Mapping[str, Array], reading: Reading) -> Verdicts:
+    """By phy's and Kilosort's own labels."""
+    return verdicts_in({n: columns[n] for n in _SPELT.values() if n in columns}, reading)
