@@ -78,4 +78,5 @@ def sensitivity(result: Sensitivity) -> go.Figure:
             x0=start, x1=stop, y0=0, y1=1, xref=f"x{side}", yref=f"y{side} domain", **band
         )
     figure.layout.shapes[0].update(name="The verdict holds", showlegend=True)
-    return figure
+    note = "Mean ± SD over the folds. Under each value is its verdict."
+    return style.add_note(figure, note)

@@ -40,10 +40,10 @@ def working(view: View) -> list[html.Section | html.A] | None:
 
 
 def describe(entry: Entry) -> str:
-    """Such as "spike times, at 20 ms"."""
+    """Such as "spikes at 20 ms"."""
     setting = _SETTINGS[entry.keeps][0]
-    words = "traces" if entry.keeps == "traces" else "spike times"
-    return f"{words}, at {with_unit(setting, entry.provenance['choices'][setting])}"
+    words = "traces" if entry.keeps == "traces" else "spikes"
+    return f"{words} at {with_unit(setting, entry.provenance['choices'][setting])}"
 
 
 def _cut(view: View) -> str:

@@ -47,10 +47,7 @@ def _row(view: View, entry: Entry) -> html.Tr:
     signal = library.signal_size(entry)
     keeps = html.Span("bits only", title=why_not_kept(entry.provenance))
     cells: list[Any] = [
-        [
-            html.Label([html.Span("Name", className="offstage"), name], className="rename"),
-            controls.notice(entry.remark, "warning") if entry.remark else None,
-        ],
+        html.Label([html.Span("Name", className="offstage"), name], className="rename"),
         f"{entry.n_neurons:,}",
         f"{entry.n_samples:,}",
         f"{entry.active_share:.1%}",
@@ -59,7 +56,7 @@ def _row(view: View, entry: Entry) -> html.Tr:
         size_text(library.size(entry) + signal),
         controls.toolbar(*actions),
     ]
-    return html.Tr([html.Td(cell) for cell in cells])
+    return html.Tr([html.Td(cell, style={"whiteSpace": "nowrap"}) for cell in cells])
 
 
 def _ways_in(view: View) -> html.Div:
@@ -86,16 +83,18 @@ def _layout(view: View) -> list[Any]:
     chosen = next((entry for entry in entries if entry.id == view.text("details")), None)
     return [
         *(controls.notice(problem, "failed") for problem in problems),
+        *(controls.notice(f"“{e.name}”: {e.remark}", "warning") for e in entries if e.remark),
         *(details.layout(view, chosen) if chosen else [_ways_in(view)]),
         html.Div(
             table if entries else "No recordings yet. Drop a file anywhere on this page.",
             className="card",
+            style={"overflowX": "auto"},
         ),
         controls.choice_card(
             "Space used",
             f"Recordings take {size_text(workspace.library.size())}; all cuts of one file share "
             f"its spike times or traces. Cached results take {size_text(workspace.results.size())}"
-            f" of at most {size_text(workspace.results.limit)}, and any can be computed again. "
+            f" of at most {workspace.results.limit / 1e6:,.0f} MB, and any can be computed again. "
             "Clearing them touches no recording.",
             html.Button("Clear the cache", id="clear-cache", className="button"),
         ),
