@@ -1,31 +1,61 @@
 """From scores to q-values, by decoys: the edges that the same search finds in shifted activity."""
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gspviz.analysis.evidence.scores import Spectra, edge_scores
-from gspviz.analysis.resampling import affordable, rotated
+from gspviz.analysis.resampling import affordable
 from gspviz.analysis.settings import Settings
-from gspviz.arrays import Floats
-from gspviz.recordings.recording import Recording
+from gspviz.arrays import Bits, Floats, Ints
+from gspviz.engine.contexts.tally import Tally
+from gspviz.engine.counts import Counts
+from gspviz.fitting import find_network
+from gspviz.recordings.recording import Recording, pack, row_blocks, unpack
 from gspviz.repeats import repeat
 
 _TAIL = 20  # the highest decoys, from which the tail is continued
 
 
-def decoy_scores(activity: Recording, settings: Settings, seed: int) -> list[Floats]:
-    """For each of several copies, with every neuron shifted in time, the |z| of its edges."""
-    n_copies = affordable(activity.n_neurons, activity.n_samples, (20, 8, 3, 2))
-    spectra = Spectra.of(activity.bits, np.zeros(activity.n_samples, int))  # no shift changes them
-    plan = [(seed, copy) for copy in range(n_copies)]
-    return list(repeat(_score_copy, (activity, settings, spectra), plan, "Shifted copy"))
+class _Null(NamedTuple):
+    activity: Recording
+    settings: Settings
+    contexts: Ints
+    factors: Floats | None
 
 
-def _score_copy(shared: tuple[Recording, Settings, Spectra], seed: tuple[int, int]) -> Floats:
-    activity, settings, spectra = shared
-    shifts = np.random.default_rng(seed).integers(activity.n_samples, size=activity.n_neurons)
-    copy = rotated(activity, shifts)
-    network = settings.fit(copy).network
-    return abs(edge_scores(copy.bits, network, np.zeros(copy.n_samples, int), spectra))
+def decoy_scores(
+    activity: Recording, settings: Settings, contexts: Ints, seed: int
+) -> list[Floats]:
+    """For each of several shifted copies, the |z| of the edges that the search finds in it."""
+    n_copies = affordable(activity.n_neurons, activity.n_samples, (20, 6, 2, 1))
+    tally = Tally.of_contexts(activity.bits, contexts, contexts.max() + 1)
+    null = _Null(activity, settings, contexts, tally.factors() if contexts.any() else None)
+    return list(repeat(_score_copy, null, [(seed, n) for n in range(n_copies)], "Shifted copy"))
+
+
+def _score_copy(null: _Null, seed: tuple[int, int]) -> Floats:
+    activity, settings, contexts, factors = null
+    bits = shifted(activity.bits, contexts, np.random.default_rng(seed))
+    counts = Counts.from_bits(bits, activity.n_samples, settings.pseudocount)
+    choice = settings.network, settings.seed, settings.min_distance
+    network = find_network(activity, np.arange(len(bits)), counts, *choice, factors)
+    return abs(edge_scores(bits, network, contexts, Spectra.of(bits, contexts)))
+
+
+def shifted(bits: Bits, contexts: Ints, random: np.random.Generator) -> Bits:
+    """Each neuron's samples in each context, moved round in time by an amount of their own."""
+    order, sizes = np.argsort(contexts, kind="stable"), np.bincount(contexts)
+    moved, back = np.empty_like(bits), np.argsort(order)
+    for rows in row_blocks(len(bits), len(contexts)):
+        states = unpack(bits[rows], len(contexts)).take(order, axis=1)
+        for group in np.split(states, sizes.cumsum()[:-1], axis=1):
+            n_rows, size = group.shape
+            turns = sliding_window_view(np.tile(group, 2), size, axis=1)
+            group[:] = turns[np.arange(n_rows), random.integers(size, size=n_rows)]
+        moved[rows] = pack(states.take(back, axis=1))
+    return moved
 
 
 def q_values(scores: Floats, decoys: list[Floats]) -> Floats:

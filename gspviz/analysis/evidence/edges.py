@@ -88,19 +88,22 @@ def edge_evidence(
 
     with progress.part(0.0, 0.25):
         latents = fit_low_rank(activity.bits, activity.n_samples, seed)
-    with progress.part(0.25, 0.6):
+    with progress.part(0.25, 0.5):
         asked = "population" if context is None and latents.rank else context
         if model is None:
             model = fit(recording) if asked is None else fit_context(recording, asked, seed=seed)
         search = model.kind if model.kind in SEARCHED else model.edges
         settings = replace(settings, network=search, neurons=None)
         contexts = _contexts(activity, model, asked, settings, seed)
-    with progress.part(0.6, 0.75):
+    with progress.part(0.5, 0.6):
         z_chance, z_shared = _scores(activity, model, contexts, latents)
-    with progress.part(0.75, 1.0):
-        decoys = decoy_scores(activity, settings, seed)
+    with progress.part(0.6, 0.75 if contexts.any() else 1.0):
+        decoys = within = decoy_scores(activity, settings, np.zeros_like(contexts), seed)
+    if contexts.any():
+        with progress.part(0.75, 1.0):
+            within = decoy_scores(activity, settings, contexts, seed)
 
-    q_shared = q_values(abs(z_shared) * (len(rows) >= FEWEST_NEURONS), decoys)
+    q_shared = q_values(abs(z_shared) * (len(rows) >= FEWEST_NEURONS), within)
     found = EdgeEvidence(
         model=model,
         # Independent neurons are one case of shared input, so what rules out the one does both.
@@ -108,7 +111,7 @@ def edge_evidence(
         q_shared_input=q_shared,
         z_chance=z_chance,
         z_shared_input=z_shared,
-        n_contexts=len(np.unique(contexts)),
+        n_contexts=int(contexts.max()) + 1,
         n_latents=latents.rank,
         n_shifts=len(decoys),
     )
@@ -137,9 +140,11 @@ def _contexts(
     if not isinstance(model, ContextModel):
         return np.zeros(activity.n_samples, int)
     values = None if context is None else context_choice(activity, context, None).values
-    if values is not None:
-        return np.unique(model.scheme.columns(values), return_inverse=True)[1]
-    return _drawn(model, activity.bits, activity.n_samples, seed)
+    if values is None:
+        columns = _drawn(model, activity.bits, activity.n_samples, seed)
+    else:
+        columns = model.scheme.columns(values)
+    return np.unique(columns, return_inverse=True)[1]
 
 
 def _drawn(model: ContextModel, bits: Bits, n_samples: int, seed: int) -> Ints:
