@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import socket
 import subprocess
 import sys
@@ -11,45 +10,65 @@ import numpy as np
 import pytest
 from distributed import Client
 
+import gspviz
 from gspviz.cli import main
 from gspviz.compute.calls import call
 from gspviz.compute.workspace import Workspace
+from gspviz.fitting import fit
+from tests.clusters import local_cluster
 from tests.enumeration import correlated_activity
 from tests.integration.slow_work import held, runs, shout
 from tests.needs import ROOT
+from tests.populations import place_cells
 from tests.serving import wait_until
-
-LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    """The scheduler's address, and the workers' processes by name."""
-    processes = {}
+    with local_cluster(tmp_path_factory.mktemp("cluster")) as started:
+        yield started
 
-    def start(name, *words):
-        folder = tmp_path_factory.mktemp(name)
-        with (folder / "log").open("w") as log:
-            processes[name] = subprocess.Popen(
-                [sys.executable, "-m", "dask", *words, *LOOPBACK],
-                cwd=folder,
-                stderr=log,
-                env=os.environ | {"PYTHONPATH": str(ROOT)},
-            )
-        return folder / "log"
 
-    try:
-        log = start("scheduler", "scheduler", "--port", "0")
-        address = wait_until(lambda: re.search(r"Scheduler at: +(\S+)", log.read_text())).group(1)
-        for name in ("one", "two"):
-            start(name, "worker", address, "--name", name, "--nthreads", "1", "--no-nanny")
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield address, processes
-    finally:
-        for process in processes.values():
-            process.kill()
-            process.wait()
+def repeats_on_both(dask_scheduler):
+    """Whether both workers hold a block, fold, null or bootstrap run other than the first."""
+    return all(
+        any(isinstance(task.key, tuple) and task.key[1] > 0 for task in worker.processing)
+        for worker in dask_scheduler.workers.values()
+    )
+
+
+def test_one_fit_gives_the_local_model_though_a_worker_is_killed(cluster, tmp_path):
+    address, processes = cluster
+    activity = place_cells(6000, 2500, np.random.default_rng(0))
+    np.save(tmp_path / "a.npy", activity)
+    words = ["fit", "a.npy", "--neurons", "rows", "--network", "shortlist", "--out", "out"]
+    remote = subprocess.Popen(
+        [sys.executable, "-m", "gspviz", *words, "--scheduler", address],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+    )
+    with Client(address, set_as_default=False) as client:
+        wait_until(lambda: client.run_on_scheduler(repeats_on_both))
+        processes["two"].kill()
+    assert remote.wait() == 0
+    there, here = gspviz.load_model(tmp_path / "out/model.npz"), gspviz.fit(activity, "shortlist")
+    assert np.array_equal(there.edges, here.edges) and np.array_equal(there.J, here.J)
+
+
+def test_the_dashboards_shortlist_fit_is_spread_in_blocks(cluster, tmp_path):
+    address, _ = cluster
+    recording = gspviz.Recording.from_array(place_cells(3000, 500, np.random.default_rng(0)))
+    with Workspace(tmp_path, scheduler=address, warm=False) as workspace:
+        stored = workspace.library.stored(workspace.library.add(recording))
+        there = workspace.compute(call(fit, stored, "shortlist"))
+    with Client(address, set_as_default=False) as client:
+        numbered = {key for key in client.run_on_scheduler(transitions) if isinstance(key, tuple)}
+    assert len(numbered) == 6  # three parts, each with itself and with the others
+    assert np.array_equal(there.edges, fit(recording, "shortlist").edges)
+
+
+def transitions(dask_scheduler):
+    return [entry[0] for entry in dask_scheduler.transition_log]
 
 
 def test_a_study_gives_the_local_results_though_a_worker_is_killed(cluster, tmp_path):
@@ -62,15 +81,6 @@ def test_a_study_gives_the_local_results_though_a_worker_is_killed(cluster, tmp_
         words += ["--home", tmp_path / name, "--out", tmp_path / name]
         return subprocess.Popen(
             [sys.executable, "-m", "gspviz", *words], cwd=ROOT, stdout=subprocess.PIPE
-        )
-
-    def repeats_on_both(dask_scheduler):
-        """Whether both workers hold a fold, null or bootstrap run other than the first."""
-        busy = [
-            [task.key for task in worker.processing] for worker in dask_scheduler.workers.values()
-        ]
-        return all(
-            any(key.rsplit("-", 1)[1] not in ("0", "shared") for key in keys) for keys in busy
         )
 
     remote = batch("remote", "--scheduler", address)

@@ -101,9 +101,14 @@ class _Connection:
         try:
             with _explained():
                 held = client.submit(_Parcel, _Parcel(shared), key=f"{batch}-shared")
-                for key, item in zip(keys, items, strict=True):
-                    ticket = _Parcel((function, item, __version__, topic, batch, key))
-                    futures.append(client.submit(_run_task, held, ticket, key=key))
+                tickets = [
+                    _Parcel((function, item, __version__, topic, batch, key))
+                    for key, item in zip(keys, items, strict=True)
+                ]
+                # Sent at once and named as one group, they go to whichever worker is free. One by
+                # one, they would all queue at the worker that has `shared`.
+                names = [(batch, number) for number in range(len(keys))]
+                futures = client.map(_run_task, [held] * len(keys), tickets, key=names)
             for key in keys:
                 result = self._result(whole_job, futures[0], key)
                 futures.pop(0).release()  # so that the worker need not keep it
