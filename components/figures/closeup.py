@@ -4,16 +4,23 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.special import expit
 
+from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.closeup import Neighbourhood, Patterns, Raster, Response
 from gspviz.analysis.exploring.layout import lay_out
+from gspviz.analysis.timing.links import Timing
 from gspviz.arrays import Floats, Ints
 from gspviz.components.figures import style
 from gspviz.components.figures.labels import short_label
-from gspviz.components.figures.network import Drawing, Facet, by_sign, draw
+from gspviz.components.figures.network import Drawing, Facet, by_sign, draw, with_evidence
 from gspviz.engine.model import Model
 
 
-def neighbourhood(around: Neighbourhood, model: Model) -> go.Figure:
+def neighbourhood(
+    around: Neighbourhood,
+    model: Model,
+    evidence: EdgeEvidence | None = None,
+    timing: Timing | None = None,
+) -> go.Figure:
     order = np.argsort(around.neurons)
     edges = order[np.searchsorted(around.neurons[order], model.edges[around.edges])]
     points = _wheel(len(around.neurons), around.chosen, edges)
@@ -37,7 +44,7 @@ def neighbourhood(around: Neighbourhood, model: Model) -> go.Figure:
         edge_columns={"Saturated": saturated},
         is_closeup=True,
     )
-    return _noted(draw(drawing), around)
+    return _noted(draw(with_evidence(drawing, evidence, timing, around.edges)), around)
 
 
 def raster(result: Raster, model: Model) -> go.Figure:
@@ -46,7 +53,7 @@ def raster(result: Raster, model: Model) -> go.Figure:
     figure = style.new_figure(
         "Sample",
         "Neuron",
-        xaxis_range=[0, result.active.shape[1]],
+        xaxis={"range": [0, result.active.shape[1]], "tickformat": ",d"},
         yaxis={
             "tickvals": rows,
             "ticktext": labels,
@@ -86,6 +93,10 @@ def response(result: Response, model: Model) -> go.Figure:
     figure.add_scatter(
         x=curve, y=expit(curve), name="Model", mode="lines", line_color=colour, hoverinfo="skip"
     )
+    if result.is_overconfident:
+        style.add_note(
+            figure, "The model is overconfident: it adds up neighbours that repeat each other"
+        )
     return figure.add_scatter(
         x=result.field,
         y=result.measured,

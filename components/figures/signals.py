@@ -18,8 +18,8 @@ def traces(recording: Recording, rows: Ints) -> go.Figure:
     kept, shown = signal_of(recording, Traces), min(recording.n_samples, _MOST_SAMPLES)
     is_timed = recording.times is not None and (np.diff(recording.times) > 0).all()
     times = np.asarray(recording.times if is_timed else np.arange(shown))[:shown]
-    figure = style.new_figure("Time (s)" if is_timed else "Sample", margin_t=24)
-    figure.update_xaxes(anchor=f"y{len(rows)}", range=[times[0], times[-1]])
+    figure = style.new_figure("Time (s)" if is_timed else "Sample", legend_itemsizing="trace")
+    figure.update_xaxes(anchor=f"y{len(rows)}", range=[times[0], times[-1]], exponentformat="none")
     each = zip(_names(recording, rows), kept.read(rows), recording.to_array(rows), strict=True)
     for at, (name, values, active) in enumerate(each):
         values, active, top = values[:shown], active[:shown].astype(bool), 1 - at / len(rows)
@@ -53,8 +53,11 @@ def spikes(recording: Recording, rows: Ints) -> go.Figure:
     """A dot for each spike, as high as the interval before it: so bursts and drift both show."""
     kept = signal_of(recording, Spikes)
     all_times, units = kept.read(rows)
-    figure = style.new_figure("Time (s)", "Since the last spike (ms)", margin_t=24, showlegend=True)
+    figure = style.new_figure(
+        "Time (s)", "Since the last spike (ms)", legend_itemsizing="trace", showlegend=True
+    )
     figure.update_yaxes(type="log", dtick=1, exponentformat="none")
+    figure.update_xaxes(range=style.padded_range(kept.periods, margin=0.01), exponentformat="none")
     colours = [style.DATA] if len(rows) == 1 else style.STEPS
     for row, name, colour in zip(rows, _names(recording, rows), colours, strict=False):
         times = all_times[units == row]
@@ -64,7 +67,7 @@ def spikes(recording: Recording, rows: Ints) -> go.Figure:
         figure.add_scattergl(
             x=times[shown],
             y=intervals[shown].astype(np.float32),
-            name=f"{name}: {some}{len(times):,} spikes",
+            name=f"Neuron {name}: {some}{len(times):,} spikes",
             mode="markers",
             marker=marker_style(len(shown), colour) | {"size": 4 if len(shown) < 1000 else 2.4},
             hovertemplate="A spike at %{x:,.4f} s, %{y:,.1f} ms after the last<extra></extra>",

@@ -6,18 +6,22 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.structure.topology import Topology
 from gspviz.arrays import Array
 from gspviz.components.figures import style
+from gspviz.engine.model import Model
 
 _PLAIN_TICKS = {"minorloglabels": "complete", "exponentformat": "none"}
 
 
-def degrees(results: Mapping[str, Topology]) -> go.Figure:
+def degrees(results: Mapping[str, Topology], evidence: EdgeEvidence | None = None) -> go.Figure:
     """The share of neurons with at least each number of edges.
 
     Args:
         results: from `topology`, by kind of network.
+        evidence: from `edge_evidence`. It adds a line that counts only that network's edges which
+            stand out from shared input.
 
     Returns:
         A Plotly figure, with a line for each network.
@@ -35,10 +39,16 @@ def degrees(results: Mapping[str, Topology]) -> go.Figure:
         xaxis=_count_axis(max(len(result.degree_counts) for result in results.values()), 12),
         yaxis={"type": "log", "dtick": 1 if n_neurons > 100 else "D2", **_PLAIN_TICKS},
     )
-    for kind, result in results.items():
-        at_least = np.cumsum(result.degree_counts[::-1])[::-1] / result.degree_counts.sum()
-        found = np.flatnonzero(result.degree_counts[1:]) + 1
+    lines = [(kind, result.degree_counts) for kind, result in results.items()]
+    if evidence is not None:
+        lines.append((evidence.model.kind, np.bincount(evidence.degrees)))
+    for kind, counts in lines:
+        at_least = np.cumsum(counts[::-1])[::-1] / counts.sum()
+        found = np.flatnonzero(counts[1:]) + 1
         _add_line(figure, kind, found, at_least[found])
+    if evidence is not None:
+        whose = figure.data[-1].name if isinstance(evidence.model, Model) else "Context network"
+        figure.data[-1].update(name=f"{whose}, beyond shared input", line_dash="dash")
     return figure
 
 

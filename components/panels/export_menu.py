@@ -37,7 +37,7 @@ def export_menu(view: View, own: Mapping[str, str] | None = None) -> html.Detail
 
 def _of_recording(view: View) -> list[Any]:
     def item(label: str, kind: str, name: str) -> html.A:
-        url = f"/download/{name}?{urlencode(view.params)}"
+        url = f"/download/{name}?{urlencode(view.params | {'evidence': '1'})}"
         return controls.link([label, html.Small(kind)], url)
 
     return [

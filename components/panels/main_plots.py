@@ -9,6 +9,7 @@ from gspviz.components.figures import couplings, drops, network, style
 from gspviz.components.panel import Panel
 from gspviz.components.panels.attributes import known_attributes
 from gspviz.components.panels.checks import known_stability
+from gspviz.components.panels.evidence import known_evidence, known_timing
 from gspviz.components.panels.network_in_view import drawn_model
 from gspviz.components.view import View
 from gspviz.compute.calls import call
@@ -30,6 +31,8 @@ def network_figure(view: View, colour: str | None = None) -> go.Figure:
         stability=None if view.with_contexts else known_stability(view),
         attributes=known_attributes(view),
         colour=colour,
+        evidence=known_evidence(view),
+        timing=known_timing(view),
     )
 
 

@@ -6,7 +6,12 @@ figure stands on its own, and its ``layout.meta`` carries all the layers, among 
 """
 
 from gspviz.components.figures.network.drawing import draw, without_redrawn
-from gspviz.components.figures.network.models import facet_of, faceted_network, network
+from gspviz.components.figures.network.models import (
+    facet_of,
+    faceted_network,
+    network,
+    with_evidence,
+)
 from gspviz.components.figures.network.parts import Drawing, EdgeColouring, Facet, by_sign
 from gspviz.components.figures.network.shading import group_colours
 
@@ -20,5 +25,6 @@ __all__ = [
     "faceted_network",
     "group_colours",
     "network",
+    "with_evidence",
     "without_redrawn",
 ]

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.layout import Layout, network_layout
 from gspviz.analysis.exploring.tables import neuron_information
+from gspviz.analysis.timing.links import Timing
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.components.figures.network.drawing import draw
 from gspviz.components.figures.network.parts import Drawing, Facet, by_sign
@@ -27,6 +30,8 @@ def network(
     stability: ArrayLike | None = None,
     attributes: Mapping[str, ArrayLike] | None = None,
     colour: str | None = None,
+    evidence: EdgeEvidence | None = None,
+    timing: Timing | None = None,
 ) -> go.Figure:
     """The network. An edge's line is as strong as its mutual information, and coloured by J's sign.
 
@@ -38,8 +43,11 @@ def network(
         stability: for each edge, the share of bootstrap runs in which it returned.
         attributes: for each name, one value for each row of the recording. By default, those
             that the recording had.
-        colour: "sign" or "stability" for the edges; or, for the neurons, "degree", "rate",
-            "field", "information" or the name of an attribute.
+        colour: "sign", "evidence" or "stability" for the edges; or, for the neurons, "degree",
+            "supported degree", "rate", "field", "information" or the name of an attribute.
+        evidence: from `edge_evidence`, of this model. Edges are then solid if they stand out from
+            shared input, faint if they are only above chance, and otherwise dotted.
+        timing: from `gspviz.timing`. An edge with a putative link gets an arrow.
 
     Returns:
         A Plotly figure. Up to 80 neurons are named, where there is room.
@@ -47,20 +55,43 @@ def network(
 
     Examples:
         >>> import gspviz
-        >>> model = gspviz.fit(gspviz.simulate(30, 1000))
-        >>> figure = gspviz.figures.network(model, colour="degree")
+        >>> recording = gspviz.simulate(30, 1000)
+        >>> figure = gspviz.figures.network(gspviz.fit(recording), colour="degree")
+        >>> found = gspviz.edge_evidence(recording)
+        >>> figure = gspviz.figures.network(found.model, evidence=found)
     """
     model = model.averaged() if isinstance(model, ContextModel) else model
-    return faceted_network(
-        model,
-        [facet_of(model)],
-        positions=positions,
-        layout=layout,
-        stability=stability,
-        attributes=attributes,
-        colour=colour,
-        edge_columns={"Saturated": model.saturated},
-    )
+    drawing = _drawing(model, [facet_of(model)], positions, layout, stability, attributes)
+    drawing = replace(drawing, colour=colour, edge_columns={"Saturated": model.saturated})
+    if evidence is not None:
+        evidence.require_of(model)
+        supported = {"supported degree": ("Edges beyond shared input", evidence.degrees)}
+        drawing = replace(drawing, measures={**drawing.measures, **supported})
+    if timing is not None and len(timing.spike_counts) != model.n_rows:
+        raise InputError("This timing is of another recording. Give that of the model's own.")
+    return draw(with_evidence(drawing, evidence, timing))
+
+
+def with_evidence(
+    drawing: Drawing,
+    evidence: EdgeEvidence | None,
+    timing: Timing | None,
+    among: Ints | slice = slice(None),
+) -> Drawing:
+    """Add what is known of the drawing's edges, which are at these places `among` the model's."""
+    if evidence is not None:
+        q_values = {
+            "q, against chance": evidence.q_chance[among],
+            "q, against shared input": evidence.q_shared_input[among],
+        }
+        support = evidence.above_chance.astype(np.int8) + evidence.beyond_shared_input
+        columns = {**drawing.edge_columns, **q_values}
+        drawing = replace(drawing, support=support[among], edge_columns=columns)
+    if timing is not None:
+        ends, code = drawing.rows[drawing.edges], (len(timing.spike_counts), 1)
+        leads = [np.isin(pairs @ code, timing.links @ code) for pairs in (ends, ends[:, ::-1])]
+        drawing = replace(drawing, arrows=np.column_stack(leads))
+    return drawing
 
 
 def facet_of(model: Model, title: str = "") -> Facet:
@@ -80,31 +111,39 @@ def faceted_network(
     edge_columns: Mapping[str, Array] | None = None,
 ) -> go.Figure:
     """The model's edges once for each facet, in one layout. The rest is as for `network`."""
+    drawing = _drawing(model, facets, positions, layout, stability, attributes)
+    return draw(replace(drawing, colour=colour, edge_columns=edge_columns or {}))
+
+
+def _drawing(
+    model: Model,
+    facets: Sequence[Facet],
+    positions: ArrayLike | None,
+    layout: Layout | None,
+    stability: ArrayLike | None,
+    attributes: Mapping[str, ArrayLike] | None,
+) -> Drawing:
     known = model.attributes if attributes is None else attributes
-    return draw(
-        Drawing(
-            rows=model.neurons,
-            edges=model.edges,
-            facets=facets,
-            layout=_laid_out(model, layout),
-            ids=model.ids,
-            positions=None if positions is None else _positions(model, positions),
-            unit=model.source.get("position_unit"),
-            step=np.argsort(model.order),
-            measures={
-                "degree": ("Degree", model.network.degrees),
-                "rate": ("P(active)", model.means),
-                "field": ("h (nats)", np.where(model.saturated_fields, np.nan, model.h)),
-                "information": ("Information (bits)", neuron_information(model)),
-            },
-            attributes={
-                str(name): _of_fitted(model, as_attribute(values), f"values of {name!r}")
-                for name, values in known.items()
-            },
-            edge_columns=edge_columns or {},
-            stability=None if stability is None else _stability(model, stability),
-            colour=colour,
-        )
+    return Drawing(
+        rows=model.neurons,
+        edges=model.edges,
+        facets=facets,
+        layout=_laid_out(model, layout),
+        ids=model.ids,
+        positions=None if positions is None else _positions(model, positions),
+        unit=model.source.get("position_unit"),
+        step=np.argsort(model.order),
+        measures={
+            "degree": ("Degree", model.network.degrees),
+            "rate": ("P(active)", model.means),
+            "field": ("h (nats)", np.where(model.saturated_fields, np.nan, model.h)),
+            "information": ("Information (bits)", neuron_information(model)),
+        },
+        attributes={
+            str(name): _of_fitted(model, as_attribute(values), f"values of {name!r}")
+            for name, values in known.items()
+        },
+        stability=None if stability is None else _stability(model, stability),
     )
 
 

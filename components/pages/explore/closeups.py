@@ -1,4 +1,4 @@
-"""The network beside one neuron, edge or triangle in detail, above the tables."""
+"""The network beside one neuron, edge or triangle in detail."""
 
 from typing import Any
 
@@ -6,16 +6,16 @@ import numpy as np
 import plotly.graph_objects as go
 from dash import html
 
-from gspviz.analysis.exploring import tables
 from gspviz.analysis.exploring.closeup import describe, neighbourhood, patterns, raster, response
+from gspviz.analysis.exploring.tables import neuron_information
 from gspviz.analysis.shared_input.effects import sample_contexts
 from gspviz.arrays import Ints
 from gspviz.components import controls
 from gspviz.components.figures import closeup, signals
+from gspviz.components.figures.timing import correlogram
 from gspviz.components.panel import Panel
-from gspviz.components.panels import captions
 from gspviz.components.panels.attributes import known_attributes
-from gspviz.components.panels.checks import known_stability
+from gspviz.components.panels.evidence import known_evidence, known_timing
 from gspviz.components.panels.main_plots import NETWORK
 from gspviz.components.panels.network_in_view import context_model, drawn_model
 from gspviz.components.view import Nothing, View
@@ -32,7 +32,7 @@ def _focus(view: View) -> tuple[Model, Ints]:
     model = view.need(drawn_model(view))
     words = view.text("focus").split("-")
     if not all(word.isdecimal() and len(word) < 10 for word in words) or len(words) > 3:
-        return model, np.array([tables.neuron_information(model).argmax()])
+        return model, np.array([neuron_information(model).argmax()])
     rows = np.array(words, np.int64)
     if not np.isin(rows, model.neurons).all():
         raise Nothing("That neuron is not in this model. It may never change state.")
@@ -42,12 +42,16 @@ def _focus(view: View) -> tuple[Model, Ints]:
 def _answer(view: View) -> html.P:
     model, chosen = _focus(view)
     data: dict[str, Any] = {"data-row": int(model.neurons[chosen[0]])}  # where the arrows step from
-    return html.P(describe(model, chosen, known_attributes(view)), className="answer", **data)
+    words = describe(
+        model, chosen, known_attributes(view), known_evidence(view), known_timing(view)
+    )
+    return html.P(words, className="answer", **data)
 
 
 def _neighbourhood(view: View) -> go.Figure:
     model, chosen = _focus(view)
-    return closeup.neighbourhood(neighbourhood(model, chosen), model)
+    around = neighbourhood(model, chosen)
+    return closeup.neighbourhood(around, model, known_evidence(view), known_timing(view))
 
 
 def _raster(view: View) -> go.Figure:
@@ -74,11 +78,10 @@ def _traces(view: View) -> go.Figure:
 
 def _spikes(view: View) -> go.Figure:
     model, chosen = _focus(view)
-    return signals.spikes(view.recording.load(), model.neurons[chosen])
-
-
-def _neurons(view: View) -> tables.Table:
-    return tables.neuron_table(view.need(drawn_model(view)), view.positions, known_attributes(view))
+    recording, rows = view.recording.load(), model.neurons[chosen]
+    if len(rows) == 2:
+        return correlogram(recording, int(rows[0]), int(rows[1]), known_timing(view))
+    return signals.spikes(recording, rows)
 
 
 ANSWER = Panel("closeup-answer", "", "", _answer, kind="text", follows_focus=True)
@@ -119,39 +122,16 @@ SIGNALS = {
         follows_focus=True,
     ),
 }
-TABLES = {
-    "neurons": Panel("neuron-table", "Neurons", captions.TABLE, _neurons, kind="table"),
-    "edges": Panel(
-        "edge-table",
-        "Edges",
-        captions.TABLE,
-        lambda view: tables.edge_table(view.need(drawn_model(view)), known_stability(view)),
-        kind="table",
-    ),
-    "triangles": Panel(
-        "triangle-table",
-        "Triangles",
-        captions.TABLE,
-        lambda view: tables.triangle_table(view.need(drawn_model(view))),
-        kind="table",
-    ),
-}
-
-
-PANELS = (ANSWER, NEIGHBOURHOOD, RASTER, RESPONSE, *SIGNALS.values(), *TABLES.values())
+PANELS = (ANSWER, NEIGHBOURHOOD, RASTER, RESPONSE, *SIGNALS.values())
 
 
 def layout(view: View) -> list[Any]:
-    beside, below = [NEIGHBOURHOOD], [RASTER, RESPONSE]
+    beside, below = NEIGHBOURHOOD, [RASTER.card(view), RESPONSE.card(view)]
     if view.entry.keeps:
-        beside, below = [SIGNALS[view.entry.keeps], RESPONSE], [NEIGHBOURHOOD, RASTER]
+        beside = SIGNALS[view.entry.keeps]
+        below = [NEIGHBOURHOOD.card(view), RESPONSE.card(view), RASTER.card(view, classes="wide")]
     return [
         ANSWER.card(view, classes="bare lead"),
-        html.Div(
-            [NETWORK.card(view), html.Div([panel.card(view) for panel in beside])],
-            className="columns closeup-columns",
-        ),
-        controls.columns(*(panel.card(view) for panel in below)),
-        controls.tabs(view, "table", {name: panel.title for name, panel in TABLES.items()}),
-        TABLES[view.choice("table", TABLES)].card(view, classes="tall"),
+        html.Div([NETWORK.card(view), beside.card(view)], className="columns closeup-columns"),
+        controls.columns(*below),
     ]

@@ -6,7 +6,7 @@ from dash import Dash
 
 from gspviz.components import controls
 from gspviz.components.page import Page
-from gspviz.components.pages.explore import choosing, closeups, raster
+from gspviz.components.pages.explore import choosing, closeups, listing, raster
 from gspviz.components.panels.main_plots import NETWORK
 from gspviz.components.view import View
 from gspviz.compute.workspace import Workspace
@@ -15,8 +15,10 @@ _TABS = {"closeup": "Up close", "raster": "Whole raster"}
 
 
 def _layout(view: View) -> list[Any]:
-    content = raster.layout if view.choice("tab", _TABS) == "raster" else closeups.layout
-    return [choosing.beside(controls.tabs(view, "tab", _TABS)), *content(view)]
+    tools = choosing.beside(controls.tabs(view, "tab", _TABS))
+    if view.choice("tab", _TABS) == "raster":
+        return [tools, *raster.layout(view)]
+    return [tools, *closeups.layout(view), *listing.layout(view)]
 
 
 def _register(app: Dash, workspace: Workspace) -> None:
@@ -29,7 +31,7 @@ PAGE = Page(
     title="Explore",
     question="What about this neuron, or this edge?",
     layout=_layout,
-    panels=(NETWORK, *closeups.PANELS, raster.WHOLE_RASTER),
+    panels=(NETWORK, *closeups.PANELS, *listing.PANELS, raster.WHOLE_RASTER),
     order=15,
     one_recording=True,
     register=_register,

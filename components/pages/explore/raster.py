@@ -41,7 +41,7 @@ def _sorted_rows(view: View, selected: Ints) -> tuple[Ints, list[tuple[str, int]
     if sorting == "file":
         rows: Ints = np.arange(view.entry.n_neurons)
     else:
-        rows = view.need(call(neuron_order, view.recording, drawn_model(view)))
+        rows = view.need(call(neuron_order, view.recording, drawn_model(view))).rows
     if (kept := np.isin(rows, selected)).sum() > 1:
         rows = rows[kept]
     if not sorting.startswith("attribute:"):

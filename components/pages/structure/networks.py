@@ -15,6 +15,8 @@ from gspviz.components.figures import information, style
 from gspviz.components.figures import thermodynamics as heat
 from gspviz.components.figures import topology as shapes
 from gspviz.components.panel import Panel
+from gspviz.components.panels.evidence import known_evidence
+from gspviz.components.panels.network_in_view import drawn_label
 from gspviz.components.view import View
 from gspviz.compute.calls import call
 from gspviz.networks import is_possible
@@ -55,6 +57,11 @@ def _answer(view: View) -> html.P:
         f"neuron. Its largest hub has {degrees.max():,} edges, and "
         f"{(degrees <= 2).mean():.0%} of neurons have at most two."
     )
+    if (found := known_evidence(view)) is not None:
+        words += (
+            f" Counting only the {drawn_label(view).lower()}’s edges that stand out from shared "
+            f"input, the largest hub has {found.degrees.max():,}."
+        )
     return html.P(words, className="answer")
 
 
@@ -106,7 +113,7 @@ PLOTS = (
         "degrees",
         "Degree",
         "A curve that reaches further right has larger hubs.",
-        lambda view: shapes.degrees(_shapes(view)),
+        lambda view: shapes.degrees(_shapes(view), known_evidence(view)),
     ),
     Panel(
         "hops",

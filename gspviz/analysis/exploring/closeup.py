@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.tables import neuron_information
+from gspviz.analysis.timing.links import Timing
 from gspviz.arrays import Array, Bools, Floats, Ints
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
@@ -50,6 +52,12 @@ class Response:
     predicted: Floats
     samples: Ints
 
+    @property
+    def is_overconfident(self) -> bool:
+        """Whether the neuron is clearly less active than predicted, at high fields."""
+        excess = self.predicted - self.measured
+        return bool(((self.predicted > 0.5) & (excess > np.maximum(0.1, 3 * self.error))).any())
+
 
 @dataclass(frozen=True)
 class Patterns:
@@ -80,33 +88,90 @@ def find_neuron(recording: Recording, text: str) -> int:
     )
 
 
-def describe(model: Model, chosen: Ints, attributes: Mapping[str, Array]) -> str:
-    """A sentence on one neuron, edge or triangle. `attributes` have a value for each row."""
+def describe(
+    model: Model,
+    chosen: Ints,
+    attributes: Mapping[str, Array],
+    evidence: EdgeEvidence | None = None,
+    timing: Timing | None = None,
+) -> str:
+    """What is known of one neuron, edge or triangle. `attributes` have a value for each row."""
     rows = model.neurons[chosen]
-    name = " – ".join(map(str, rows if model.ids is None else model.ids[rows]))
+    names = [str(name) for name in (rows if model.ids is None else model.ids[rows])]
     if len(chosen) == 1:
-        shares = neuron_information(model)
-        rank = 1 + int((shares > shares[chosen[0]]).sum())
-        place = "the most informative" if rank == 1 else f"number {rank:,} by information"
-        known = [
-            f"{key} {value:.6g}" if isinstance(value, float) else f"{key} {value}"
-            for key, values in attributes.items()
-            if str(value := values[rows[0]].item()) not in ("", "nan")
-        ]
-        about = f" ({', '.join(known[:_MOST_FACTS])})" if known else ""
-        degree = int(model.network.degrees[chosen[0]])
-        return (
-            f"Neuron {name}{about} is {place} of {len(shares):,}, with "
-            f"{shares[chosen[0]]:.3g} bits on {degree:,} edge{'s' * (degree != 1)}."
-        )
-    items = model.edges if len(chosen) == 2 else model.triangles
+        return _of_neuron(model, int(chosen[0]), names[0], attributes, evidence)
+    name, items = " – ".join(names), model.edges if len(chosen) == 2 else model.triangles
     found = np.flatnonzero((np.sort(items, axis=1) == np.sort(chosen)).all(axis=1))
     if not len(found):
-        return f"Neurons {name} are not joined in this network."
-    if len(chosen) == 3:
-        return f"Triangle {name} has a synergy of {model.synergy[found[0]]:.3g} bits."
-    J = "an unbounded J" if model.saturated[found[0]] else f"J = {model.J[found[0]]:.3g} nats"
-    return f"Edge {name} has {J}, and carries {model.mutual_information[found[0]]:.3g} bits."
+        words = f"Neurons {name} are not joined in this network."
+    elif len(chosen) == 3:
+        words = f"Triangle {name} has a synergy of {_figure(model.synergy[found[0]])} bits."
+    else:
+        words = f"Edge {name} {_of_edge(model, int(found[0]), evidence)}"
+    return words + (
+        _of_timing(timing, rows, names) if timing is not None and len(chosen) == 2 else ""
+    )
+
+
+def _of_neuron(
+    model: Model,
+    neuron: int,
+    name: str,
+    attributes: Mapping[str, Array],
+    evidence: EdgeEvidence | None,
+) -> str:
+    shares, degree = neuron_information(model), int(model.network.degrees[neuron])
+    rank = 1 + int((shares > shares[neuron]).sum())
+    place = "the most informative" if rank == 1 else f"number {rank:,} by information"
+    known = [
+        f"{key} {value:.6g}" if isinstance(value, float) else f"{key} {value}"
+        for key, values in attributes.items()
+        if str(value := values[model.neurons[neuron]].item()) not in ("", "nan")
+    ]
+    about = f" ({', '.join(known[:_MOST_FACTS])})" if known else ""
+    words = (
+        f"Neuron {name}{about} is {place} of {len(shares):,}, with "
+        f"{_figure(shares[neuron])} bits on {degree:,} edge{'s' * (degree != 1)}"
+    )
+    if evidence is None:
+        return f"{words}."
+    count = int(evidence.degrees[neuron])
+    return f"{words}, of which {count or 'none'} stand{'s' * (count < 2)} out from shared input."
+
+
+def _of_edge(model: Model, edge: int, evidence: EdgeEvidence | None) -> str:
+    J = "an unbounded J" if model.saturated[edge] else f"J = {_figure(model.J[edge])} nats"
+    size = f"has {J}, and carries {_figure(model.mutual_information[edge])} bits."
+    if evidence is None:
+        return size
+    chance, shared = _q(evidence.q_chance[edge]), _q(evidence.q_shared_input[edge])
+    if evidence.beyond_shared_input[edge]:
+        return f"stands out from shared input ({shared}) and from chance ({chance}). It {size}"
+    if evidence.above_chance[edge]:
+        return f"is above chance ({chance}), but shared input may explain it ({shared}). It {size}"
+    return f"cannot be told from chance ({chance}). It {size}"
+
+
+def _of_timing(timing: Timing, rows: Ints, names: list[str]) -> str:
+    links, places = timing.links, np.flatnonzero(timing.significant)
+    said = [
+        f" Timing shows a putative {'excitatory' if timing.sign[at] > 0 else 'inhibitory'} link "
+        f"from {names[source]} to {names[1 - source]}, at {1000 * timing.lag[at]:.1f} ms "
+        f"({_q(timing.q_values[at])})."
+        for source in (0, 1)
+        for at in places[(links == rows[[source, 1 - source]]).all(axis=1)]
+    ]
+    return "".join(said) or " Timing shows no link either way."
+
+
+def _q(value: float) -> str:
+    return "q < 0.001" if value < 0.001 else f"q = {value:.2g}"
+
+
+def _figure(value: float) -> str:
+    """Three significant digits, never as a power of ten."""
+    digits = np.format_float_positional(round(value, 12), 3, fractional=False, trim="-")
+    return digits.replace("-", "−")
 
 
 def neighbourhood(model: Model, chosen: Ints, most: int = _MOST_NEIGHBOURS) -> Neighbourhood:
