@@ -17,7 +17,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -65,6 +65,19 @@ class Mapped:
             yield np.asarray(values[start : start + step])
             release(values)
 
+    def verify(self) -> None:
+        """Refuse a file whose content is no longer what was written."""
+        values = self.open()
+        content = _hash_of(values.shape, values.dtype)
+        for piece in self.pieces():
+            content.update(piece.reshape(-1).view(np.uint8).data)
+        if content.hexdigest() != self.digest:
+            raise SignalGone
+
+
+def _hash_of(shape: tuple[int, ...], dtype: np.dtype) -> Any:
+    return hashlib.sha256(repr((shape, dtype.descr)).encode())
+
 
 def release(values: Array) -> None:
     """Stop counting what was read of a mapped array as this process's memory."""
@@ -88,14 +101,14 @@ class Writer(ExitStack):
     def __init__(self, shape: tuple[int, ...], dtype: np.dtype) -> None:
         super().__init__()
         self._shape, self._dtype, self._folder = tuple(map(int, shape)), dtype, _folder.get()
-        self._hash = hashlib.sha256(repr((self._shape, dtype.descr)).encode())
+        self._hash = _hash_of(self._shape, dtype)
         self._thread = ThreadPoolExecutor(1)
         self._last: Future[IO[bytes]] = self._thread.submit(self._begin)
 
     def add(self, rows: Array) -> None:
         if self._last.exception() is None:
-            copy = np.array(rows, self._dtype, order="C")
-            self._last = self._thread.submit(self._write, self._last.result(), copy)
+            rows = np.ascontiguousarray(rows, self._dtype)
+            self._last = self._thread.submit(self._write, self._last.result(), rows)
 
     def finish(self, warn: Callable[[str], None] | None = None) -> Mapped | None:
         """The copy. If the disk refuses it, `warn` is told so, or else the OSError is raised."""

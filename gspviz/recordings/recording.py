@@ -202,7 +202,8 @@ class Recording:
         for name in sorted(self.attributes):
             content.update(repr((name, self.attributes[name].tolist())).encode())
         for name in sorted(self.behaviour):
-            content.update(repr(("behaviour", name, self.behaviour[name].tolist())).encode())
+            content.update(repr(("behaviour", name)).encode())
+            content.update(np.nan_to_num(self.behaviour[name], nan=np.inf).astype("<f8").data)
         return content.hexdigest()
 
     def to_array(self, neurons: Array | slice | None = None) -> Bools:

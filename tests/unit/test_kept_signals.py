@@ -119,12 +119,15 @@ def test_a_file_is_read_again_once_its_cached_reading_has_lost_its_signal(tmp_pa
             workspace.library.delete(entry.id)
 
 
+@pytest.mark.parametrize("lost", [0, 300])
 @pytest.mark.parametrize("damaged", ["signals/*.npy", "*/signal-*.npz"])
-def test_a_damaged_signal_costs_no_bits_and_adding_the_file_mends_it(library, damaged):
+def test_a_damaged_signal_costs_no_bits_and_adding_the_file_mends_it(library, damaged, lost):
     entry = library.add(loaded())
     (path,) = library.folder.glob(damaged)
-    path.write_bytes(path.read_bytes()[:300])
-    with pytest.raises(gspviz.InputError, match=r"Import .* again"):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content[: len(content) - lost])
+    with pytest.raises(gspviz.InputError, match=r"(Import|Add) .* again"):
         library.load(entry).rebinarized(threshold=1)
     assert np.array_equal(library.load(entry).to_array(), above(TRACES))
     again = library.load(library.add(loaded())).rebinarized(threshold=1)

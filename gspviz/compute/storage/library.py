@@ -193,7 +193,7 @@ class Library:
 
     def _write_with_signal(self, entry: Entry, recording: Recording) -> Entry:
         folder, signal = self._folder(entry.id), recording.signal
-        if signal is not None and signal_files.read(folder, entry.keeps, entry.signal) is None:
+        if signal is not None and not signal_files.is_whole(folder, entry.keeps, entry.signal):
             try:
                 signal_files.write(folder, signal)
             except SignalGone:

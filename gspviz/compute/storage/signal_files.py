@@ -58,6 +58,14 @@ def read(folder: Path, kind: str, digest: str) -> Spikes | Traces | None:
         return None
 
 
+def is_whole(folder: Path, kind: str, digest: str) -> bool:
+    with suppress(SignalGone):
+        if (signal := read(folder, kind, digest)) is not None:
+            signal.values.verify()
+            return True
+    return False
+
+
 def size(folder: Path, digest: str) -> int:
     """The bytes of the values, or 0 if they are not there."""
     try:

@@ -34,6 +34,7 @@ class BySample:
 def at_threshold(traces: Traces, threshold: Any, provenance: Mapping[str, Any]) -> dict[str, Any]:
     reading = Reading(checked({"threshold": threshold}))
     threshold = reading.choose("threshold", None, "")
+    traces.values.verify()
     values = traces.values.open()
 
     def read(start: int, stop: int) -> Array:
@@ -55,6 +56,7 @@ def at_bin_width(
 ) -> tuple[Ints, dict[str, Any]]:
     """Also the rows that are left: a neuron may turn out to be unobserved in one of these bins."""
     reading = Reading(checked({**spikes.options, "bin_width": bin_width}))
+    spikes.values.verify()
     events = _events(spikes)
     source = Contents(
         format="", activity=events, observed=_observed(spikes), invalid=spikes.invalid
