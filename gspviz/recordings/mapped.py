@@ -131,7 +131,7 @@ class Writer(ExitStack):
             )
             return None
 
-    def __exit__(self, *exception: object) -> None:  # type: ignore[override]
+    def __exit__(self, *exception: object) -> None:
         self._thread.shutdown()
         with suppress(OSError):  # closing writes again what a full disk refused
             super().__exit__(None, None, None)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gspviz.arrays import Floats, Ints
+from gspviz.arrays import Array, Floats, Ints
 
 
-def nearest(wanted: Floats, rising: Floats) -> Ints:
+def nearest(wanted: Array, rising: Array) -> Ints:
     """For each of `wanted`, the place of the nearest in `rising`."""
     return np.searchsorted((rising[:-1] + rising[1:]) / 2, wanted)
 

@@ -75,7 +75,7 @@ def binarize(window: Window, reading: Reading, valid: Bools) -> Binarized:
     writer = signal_writer(stored, survey.dtype, reading)
     with progress.part(0.4, 0.75):
         mean, sd = _moments(window, samples, writer)
-    copy = writer and writer.finish(reading.warn)
+    copy = None if writer is None else writer.finish(reading.warn)
     with progress.part(0.75, 1.0):
         binarized = packed(window, samples, thresholds_at(mean, sd, spread))
     return replace(binarized, mean=mean, sd=sd, copy=copy)
