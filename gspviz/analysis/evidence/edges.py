@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from gspviz import progress
 from gspviz.analysis.evidence.decoys import decoy_scores, q_values
-from gspviz.analysis.evidence.low_rank import LowRank, fit_low_rank, robust_sd
+from gspviz.analysis.evidence.low_rank import beyond_latents, fit_low_rank, robust_sd
 from gspviz.analysis.evidence.neuropil import neuropil_warning
 from gspviz.analysis.evidence.result import FEWEST_NEURONS, EdgeEvidence
-from gspviz.analysis.evidence.scores import Spectra, edge_scores, joint_counts
+from gspviz.analysis.evidence.scores import Spectra, edge_scores
 from gspviz.analysis.resampling import require_count
 from gspviz.analysis.result import analysis
 from gspviz.analysis.settings import Settings
@@ -21,8 +21,9 @@ from gspviz.analysis.shared_input.choosing import context_choice
 from gspviz.analysis.shared_input.context_fit import fit_context
 from gspviz.arrays import Bits, Floats, Ints
 from gspviz.engine.contexts.model import AveragedModel, ContextModel
-from gspviz.engine.contexts.tally import posterior, stretches
+from gspviz.engine.contexts.tally import Tally, posterior, stretches
 from gspviz.engine.model import Model
+from gspviz.engine.network import Network
 from gspviz.errors import InputError
 from gspviz.fitting import fit, require_two
 from gspviz.networks import SEARCHED
@@ -86,17 +87,17 @@ def edge_evidence(
         context_choice(recording, context, None)  # refuse a wrong one before the long work
     activity = recording if len(rows) == recording.n_neurons else recording.select(neurons=rows)
 
-    with progress.part(0.0, 0.25):
-        latents = fit_low_rank(activity.bits, activity.n_samples, seed)
-    with progress.part(0.25, 0.5):
-        asked = "population" if context is None and latents.rank else context
+    with progress.part(0.0, 0.05):
+        has_shared_input = fit_low_rank(activity.bits, activity.n_samples, seed, most=3).rank > 0
+    with progress.part(0.05, 0.4):
+        asked = "population" if context is None and has_shared_input else context
         if model is None:
             model = fit(recording) if asked is None else fit_context(recording, asked, seed=seed)
         search = model.kind if model.kind in SEARCHED else model.edges
         settings = replace(settings, network=search, neurons=None)
         contexts = _contexts(activity, model, asked, settings, seed)
-    with progress.part(0.5, 0.6):
-        z_chance, z_shared = _scores(activity, model, contexts, latents)
+    with progress.part(0.4, 0.6):
+        z_chance, z_shared, n_latents = _scores(activity.bits, model.network, contexts, seed)
     with progress.part(0.6, 0.75 if contexts.any() else 1.0):
         decoys = within = decoy_scores(activity, settings, np.zeros_like(contexts), seed)
     if contexts.any():
@@ -112,7 +113,8 @@ def edge_evidence(
         z_chance=z_chance,
         z_shared_input=z_shared,
         n_contexts=int(contexts.max()) + 1,
-        n_latents=latents.rank,
+        n_latents=n_latents,
+        has_shared_input=has_shared_input,
         n_shifts=len(decoys),
     )
     kept = found.beyond_shared_input
@@ -159,19 +161,23 @@ def _drawn(model: ContextModel, bits: Bits, n_samples: int, seed: int) -> Ints:
     return found
 
 
-def _scores(
-    activity: Recording, model: Model | ContextModel, contexts: Ints, latents: LowRank
-) -> tuple[Floats, Floats]:
-    """Each edge's z against chance, and the lesser of those against contexts and latents."""
-    bits, edges, alike = activity.bits, model.edges, np.zeros_like(contexts)
+def _scores(bits: Bits, network: Network, contexts: Ints, seed: int) -> tuple[Floats, Floats, int]:
+    """Each edge's z against chance and against shared input, and the number of latents.
+
+    The second is the lesser of two. That within contexts allows for common neighbours, and that
+    beyond latents for the shared input that is left within them.
+    """
+    alike = np.zeros_like(contexts)
     spectra = Spectra.of(bits, alike)
-    chance = within = edge_scores(bits, model.network, alike, spectra)
+    chance = within = edge_scores(bits, network, alike, spectra)
     if contexts.any():
         spectra = Spectra.of(bits, contexts)
-        within = edge_scores(bits, model.network, contexts, spectra)
-    if not latents.rank:
-        return chance, within
-    beyond = latents.z(edges, joint_counts(bits, edges), activity.n_samples)
-    beyond /= np.sqrt(spectra.inflation(edges))
-    beyond /= robust_sd(latents.held_out_z / np.sqrt(spectra.inflation(latents.held_out)))
-    return chance, np.where(abs(beyond) < abs(within), beyond, within) * (beyond * within > 0)
+        within = edge_scores(bits, network, contexts, spectra)
+    tally = Tally.of_contexts(bits, contexts, contexts.max() + 1)
+    left = beyond_latents(bits, tally, network.edges, seed)
+    if not left.rank:
+        return chance, within, 0
+    beyond = left.z / np.sqrt(spectra.inflation(network.edges))
+    beyond /= robust_sd(left.held_out_z / np.sqrt(spectra.inflation(left.held_out)))
+    lesser = np.where(abs(beyond) < abs(within), beyond, within)
+    return chance, np.where(beyond * within > 0, lesser, 0.0), left.rank

@@ -1,20 +1,24 @@
-"""The low-rank null: uncoupled neurons that share a few Gaussian latents.
+"""The low-rank null: uncoupled neurons that share a few continuous latents.
 
-Neuron i is active when ``loadings[i] @ latents``, plus noise of its own, passes a threshold. The
-tetrachoric correlation of i and j is then ``loadings[i] @ loadings[j]``. The loadings are fitted to
-the pairs' counts by weighted least squares. A pair that lies far from the fit loses its weight, so
-a coupling is not taken for shared input, and the fit does not depend on any network.
+Each neuron has a loading on each latent, and a pair's dependence is the dot product of their
+loadings. That dependence is either the tetrachoric correlation, which gives a twin of the whole
+population, or the log odds ratio within contexts, which covers what the contexts leave.
+
+The loadings are fitted to the pairs' counts by weighted least squares. A pair that lies far from
+the fit loses its weight, so a coupling is not taken for shared input, and no network is needed.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import exprel, ndtr, ndtri
 
 from gspviz import progress
-from gspviz.analysis.evidence.scores import signed_root
+from gspviz.analysis.evidence.scores import joint_counts, signed_root
 from gspviz.arrays import Bits, Bools, Floats, Ints
-from gspviz.recordings.recording import pack, row_blocks, unpack
+from gspviz.engine.contexts.tally import Tally
+from gspviz.recordings.recording import unpack
 
 _RANKS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 28, 40)
 _ANCHORS = 384  # in a larger population, only the pairs that hold one of so many neurons are fitted
@@ -23,69 +27,66 @@ _OUTLYING = 3.0  # robust SDs at which a pair has half its weight
 _MOST_SHARED = 0.95  # of a neuron's variance
 _RIDGE = 8.0  # the precision of a loading's prior
 _STEPS = 6
+_LOGISTIC_VARIANCE = np.pi**2 / 3  # puts log odds on about the scale of correlations
 _ROWS = 1024  # fitted at a time
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(5)
 
 
 class LowRank(NamedTuple):
+    """Neuron i is active when ``loadings[i] @ latents`` and its own noise pass its threshold."""
+
     thresholds: Floats  # (N,) in SDs
     loadings: Floats  # (N, rank)
-    held_out: Ints  # (P, 2) the pairs on which the rank was chosen
-    held_out_z: Floats  # `z` of each, from a fit that had not seen it
 
     @property
     def rank(self) -> int:
         return int(self.loadings.shape[1])
 
-    def z(self, pairs: Ints, together: Floats, n_samples: int) -> Floats:
-        """How far each pair's count of joint events lies from the fit, in sampling SDs."""
-        first, second = pairs.T
-        correlations = (self.loadings[first] * self.loadings[second]).sum(axis=1)
-        counts = _Pairs(self.thresholds[first], self.thresholds[second], together, n_samples)
-        return counts.compared(correlations).z
 
-    def sample(self, n_samples: int, seed: int) -> Bits:
-        """Independent samples of the uncoupled twin, as packed rows."""
-        random = np.random.default_rng(seed)
-        latents = random.standard_normal((self.rank, n_samples), np.float32)
-        own = np.sqrt(1 - (self.loadings**2).sum(axis=1, keepdims=True))
-        blocks = []
-        for rows in row_blocks(len(own), n_samples):
-            noise = own[rows] * random.standard_normal((len(own[rows]), n_samples), np.float32)
-            blocks.append(pack(self.loadings[rows] @ latents + noise > self.thresholds[rows, None]))
-        return np.concatenate(blocks)
+class Residuals(NamedTuple):
+    """How far joint counts lie from what contexts and latents give, in SDs of sampling."""
+
+    rank: int
+    z: Floats  # of the pairs asked about
+    held_out: Ints  # (P, 2) the pairs on which the rank was chosen
+    held_out_z: Floats  # from fits that had not seen them
 
 
-class _Comparison(NamedTuple):
-    """Counts against some correlations, and the problem made linear about those."""
-
-    z: Floats
-    targets: Floats  # the correlations that would meet the counts
-    precisions: Floats  # of the targets
+class _Counts(Protocol):
+    def against(self, products: Floats) -> tuple[Floats, Floats]:
+        """Each pair's z, given its loadings' product, and the precision of that product."""
 
 
-class _Pairs(NamedTuple):
-    """The two thresholds and the joint count of each pair, as arrays that broadcast."""
-
-    first: Floats
-    second: Floats
+class _Tetrachoric(NamedTuple):
     together: Floats
+    first: Floats  # thresholds, which broadcast
+    second: Floats
     n_samples: int
 
-    def compared(self, correlations: Floats) -> _Comparison:
+    def against(self, products: Floats) -> tuple[Floats, Floats]:
         one, other = (self.n_samples * ndtr(-limit) for limit in (self.first, self.second))
-        both = self.n_samples * joint_rate(self.first, self.second, correlations)
-        cells = np.maximum(
-            [both, self.n_samples - one - other + both, one - both, other - both], 0.1
-        )
+        both = self.n_samples * joint_rate(self.first, self.second, products)
+        neither = self.n_samples - one - other + both
+        cells = np.maximum([both, neither, one - both, other - both], 0.1)
         variance = 1 / (1 / cells).sum(axis=0)
         skew = variance**2 * ((cells[:2] ** -2).sum(axis=0) - (cells[2:] ** -2).sum(axis=0))
-        z = signed_root(self.together - both, variance, skew)
-        slope = self.n_samples * _density(self.first, self.second, correlations)
-        precisions = slope**2 / variance + 1e-6
-        return _Comparison(
-            z, correlations + np.clip(z / np.sqrt(precisions), -0.6, 0.6), precisions
-        )
+        slope = self.n_samples * _density(self.first, self.second, products)
+        return signed_root(self.together - both, variance, skew), slope**2 / variance + 1e-6
+
+
+class _LogOdds(NamedTuple):
+    """The arguments of `signed_root`, for neurons that are independent within contexts."""
+
+    excess: Floats
+    variance: Floats
+    skew: Floats
+
+    def against(self, products: Floats) -> tuple[Floats, Floats]:
+        log_odds = _LOGISTIC_VARIANCE * products
+        added = self.variance * log_odds * exprel(log_odds * self.skew)
+        variance = self.variance * np.exp(log_odds * self.skew)
+        z = signed_root(self.excess - added, variance, self.skew)
+        return z, _LOGISTIC_VARIANCE**2 * variance + 1e-6
 
 
 def joint_rate(first: Floats, second: Floats, correlations: Floats) -> Floats:
@@ -108,33 +109,61 @@ def robust_sd(z: Floats) -> float:
     return max(float(np.quantile(abs(z), 0.68)), 1.0) if z.size else 1.0
 
 
-def fit_low_rank(bits: Bits, n_samples: int, seed: int = 0) -> LowRank:
-    """The rank is the one that best predicts pairs held out of the fit. It may be 0."""
-    random = np.random.default_rng(seed)
+def fit_low_rank(bits: Bits, n_samples: int, seed: int = 0, most: int = _RANKS[-1]) -> LowRank:
+    """The rank, up to `most`, is the one that best predicts pairs held out. It may be 0."""
     rates = (np.bitwise_count(bits).sum(axis=1) + 0.01) / (n_samples + 0.02)
     thresholds = -ndtri(rates).astype(np.float32)
+
+    def counts(rows: Ints, columns: Ints) -> _Tetrachoric:
+        together = _joint_counts(bits[rows], bits[columns])
+        return _Tetrachoric(together, thresholds[rows, None], thresholds[columns], n_samples)
+
+    return LowRank(thresholds, _loadings(counts, rates, seed, most)[0])
+
+
+def beyond_latents(bits: Bits, tally: Tally, pairs: Ints, seed: int) -> Residuals:
+    """Fit latents to what the contexts of `tally` leave, and measure `pairs` against both."""
+    sizes, rates = tally.sizes, tally.active / tally.sizes
+    spreads = rates * (1 - rates) * sizes / np.sqrt(np.maximum(sizes - 1, 1))
+    # A hypergeometric count's first three cumulants, each a product of a term for either neuron.
+    terms = np.array([rates * np.sqrt(sizes), spreads, spreads * (1 - 2 * rates)], np.float32)
+
+    def log_odds(together: Floats, cumulants: Floats) -> _LogOdds:
+        mean, variance, third = cumulants
+        return _LogOdds(together - mean, variance, third / np.maximum(variance, 1e-9))
+
+    def counts(rows: Ints, columns: Ints) -> _LogOdds:
+        together = _joint_counts(bits[rows], bits[columns])
+        return log_odds(together, terms[:, rows] @ terms[:, columns].mT)
+
+    loadings, *held_out = _loadings(counts, rates @ sizes / sizes.sum(), seed, _RANKS[-1])
+    first, second = pairs.T
+    cumulants = np.array([np.vecdot(term[first], term[second]) for term in terms])
+    asked = log_odds(joint_counts(bits, pairs), cumulants)
+    z = asked.against(np.vecdot(loadings[first], loadings[second]))[0]
+    return Residuals(loadings.shape[1], z, *held_out)
+
+
+def _loadings(
+    counts: Callable[[Ints, Ints], _Counts], rates: Floats, seed: int, most: int
+) -> tuple[Floats, Ints, Floats]:
+    """Every neuron's loadings, the pairs that were held out, and those pairs' z."""
+    random = np.random.default_rng(seed)
     # The busier half say the most about the latents.
-    busiest = np.argsort(abs(thresholds), kind="stable")[: max(len(bits) // 2, _ANCHORS)]
+    busiest = np.argsort(abs(rates - 0.5), kind="stable")[: max(len(rates) // 2, _ANCHORS)]
     anchors = np.sort(random.permutation(busiest)[:_ANCHORS])
-
-    def with_anchors(rows: Ints) -> _Pairs:
-        together = _joint_counts(bits[rows], bits[anchors])
-        return _Pairs(thresholds[rows, None], thresholds[anchors], together, n_samples)
-
     with progress.part(0.0, 0.5):
-        core, held_out, z = _best_rank(with_anchors(anchors), random)
-    loadings = np.zeros((len(bits), core.shape[1]), np.float32)
+        core, held_out, z = _best_rank(counts(anchors, anchors), len(anchors), most, random)
+    loadings = np.zeros((len(rates), core.shape[1]), np.float32)
     loadings[anchors] = core
-    others = np.setdiff1d(np.arange(len(bits)), anchors)
+    others = np.setdiff1d(np.arange(len(rates)), anchors)
     for start in range(0, len(others) if core.size else 0, _ROWS):
         progress.report("Fitting shared latents", 0.5 + 0.5 * start / len(others))
         rows = others[start : start + _ROWS]
-        pairs = with_anchors(rows)
+        pairs = counts(rows, anchors)
         for _ in range(4):
-            fit = pairs.compared(loadings[rows] @ core.T)
-            weights = fit.precisions * _trust(fit.z, np.quantile(abs(fit.z), 0.68, 1)[:, None])
-            loadings[rows] = _regressed(fit.targets, weights, core)
-    return LowRank(thresholds, loadings, anchors[held_out], z)
+            loadings[rows] = _regressed(*_linearized(pairs, loadings[rows] @ core.T), core)
+    return loadings, anchors[held_out], z
 
 
 def _joint_counts(first: Bits, second: Bits) -> Floats:
@@ -148,21 +177,22 @@ def _joint_counts(first: Bits, second: Bits) -> Floats:
     return counts
 
 
-def _best_rank(pairs: _Pairs, random: np.random.Generator) -> tuple[Floats, Ints, Floats]:
-    """The anchors' loadings, the pairs that were held out, and those pairs' z."""
-    n = len(pairs.together)
+def _best_rank(
+    pairs: _Counts, n: int, most: int, random: np.random.Generator
+) -> tuple[Floats, Ints, Floats]:
+    """`_loadings`, of the `n` anchors."""
     folds = np.triu(random.integers(_FOLDS, size=(n, n)), 1)
     folds, is_pair = folds + folds.T, ~np.eye(n, dtype=bool)
     n_folds = min(-(-_ENOUGH_HELD_OUT * _FOLDS // max(n * (n - 1) // 2, 1)), _FOLDS)
     is_held_out = np.triu(folds < n_folds, 1)
     fits = [np.zeros((n, 0), np.float32)] * n_folds
-    best, best_z, misses = fits[0], pairs.compared(np.zeros((n, n), np.float32)).z[is_held_out], 0
-    for done, rank in enumerate(rank for rank in _RANKS if rank <= n // 3):
+    best, best_z, misses = fits[0], pairs.against(np.zeros((n, n), np.float32))[0][is_held_out], 0
+    for done, rank in enumerate(rank for rank in _RANKS if rank <= min(n // 3, most)):
         progress.report("Fitting shared latents", done / len(_RANKS))
         z = np.zeros((n, n), np.float32)
         for fold in range(n_folds):
             fits[fold] = _refined(pairs, is_pair & (folds != fold), fits[fold], rank)
-            z[folds == fold] = pairs.compared(fits[fold] @ fits[fold].T).z[folds == fold]
+            z[folds == fold] = pairs.against(fits[fold] @ fits[fold].T)[0][folds == fold]
         misses += 1
         if _is_better(z[is_held_out], best_z):
             best, best_z, misses = fits[0], z[is_held_out], 0
@@ -180,27 +210,27 @@ def _is_better(z: Floats, before: Floats) -> bool:
     return bool(gains.sum() > np.sqrt((gains**2).sum()))
 
 
-def _refined(pairs: _Pairs, is_fitted: Bools, loadings: Floats, rank: int) -> Floats:
+def _refined(pairs: _Counts, is_fitted: Bools, loadings: Floats, rank: int) -> Floats:
     """Add latents along the residuals' leading eigenvectors, then alternate least squares."""
     for _ in range(2):
-        predicted = loadings @ loadings.T
-        fit = pairs.compared(predicted)
-        spread = robust_sd(fit.z[is_fitted])
-        weights = is_fitted * fit.precisions * _trust(fit.z, spread)
+        products = loadings @ loadings.T
+        targets, weights = _linearized(pairs, products)
+        weights *= is_fitted
         if added := rank - loadings.shape[1]:
-            residuals = weights * (fit.targets - predicted) / weights.mean()
-            powers, axes = np.linalg.eigh(residuals)
+            powers, axes = np.linalg.eigh(weights * (targets - products) / (weights.mean() or 1))
             loadings = np.hstack([loadings, axes[:, -added:] * np.sqrt(abs(powers[-added:]))])
         for _ in range(_STEPS):
             # Both ends of a pair move at once, so each goes half way.
-            loadings = _bounded(
-                loadings + _regressed(fit.targets, weights / spread**2, loadings), 2
-            )
+            loadings = _bounded((loadings + _regressed(targets, weights, loadings)) / 2)
     return loadings
 
 
-def _trust(z: Floats, spread: Floats | float) -> Floats:
-    return np.asarray(1 / (1 + (z / (_OUTLYING * np.maximum(spread, np.float32(1)))) ** 4), z.dtype)
+def _linearized(pairs: _Counts, products: Floats) -> tuple[Floats, Floats]:
+    """The products that would meet the counts, and the weight of each."""
+    z, precisions = pairs.against(products)
+    spread = robust_sd(z)
+    weights = precisions / spread**2 / (1 + (z / (_OUTLYING * spread)) ** 4)
+    return products + np.clip(z / np.sqrt(precisions), -0.6, 0.6), weights
 
 
 def _regressed(targets: Floats, weights: Floats, loadings: Floats) -> Floats:
@@ -211,7 +241,6 @@ def _regressed(targets: Floats, weights: Floats, loadings: Floats) -> Floats:
     return _bounded(np.linalg.solve(grams, ((weights * targets) @ loadings)[:, :, None])[:, :, 0])
 
 
-def _bounded(loadings: Floats, divisor: int = 1) -> Floats:
-    loadings = loadings / divisor
+def _bounded(loadings: Floats) -> Floats:
     shared = (loadings**2).sum(axis=1, keepdims=True)
     return np.asarray(loadings / np.sqrt(np.maximum(shared / _MOST_SHARED, 1)))

@@ -29,7 +29,8 @@ class EdgeEvidence(Result):
         z_chance: the excess of joint events behind `q_chance`, in SDs.
         z_shared_input: the same behind `q_shared_input`.
         n_contexts: the contexts that stood for shared input; 1 if there were none.
-        n_latents: the continuous latents that did; 0 if the pairs showed no shared input.
+        n_latents: the continuous latents that stood for what the contexts left.
+        has_shared_input: whether a few latents predict held-out pairs' correlations at all.
         n_shifts: the shifted copies that were searched.
         neuropil: a warning, if the edges that stand out fall off with distance.
 
@@ -47,6 +48,7 @@ class EdgeEvidence(Result):
     z_shared_input: Floats
     n_contexts: int
     n_latents: int
+    has_shared_input: bool
     n_shifts: int
     neuropil: str | None = None
 
@@ -74,7 +76,7 @@ class EdgeEvidence(Result):
     @property
     def suggests_contexts(self) -> bool:
         """Whether this is a plain network of neurons that share an input."""
-        return self.n_contexts > 1 and self.n_latents > 0 and isinstance(self.model, Model)
+        return self.has_shared_input and isinstance(self.model, Model)
 
     @property
     def sentence(self) -> str:
