@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="save the model here, in every format")
     parser.add_argument("--spins", action="store_true", help="also save h and J for states ±1")
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="spread a shortlist search and the checks' repeats over this Dask cluster",
+    )
     add_reading_arguments(parser)
 
 
@@ -63,7 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
     for given in map(Path, inputs if arguments.out else ()):
         if given.name in _WRITTEN and given.resolve().parent == Path(arguments.out).resolve():
             raise InputError(f"--out {arguments.out} would overwrite {given}. Give another folder.")
-    with showing_progress():
+    with showing_progress(), _cluster(arguments):
         recording = read_recording(arguments.path, arguments)
         model, check = _fit(recording, arguments)
 
@@ -83,6 +89,16 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out:
         _save(model, recording, Path(arguments.out), arguments.spins)
     print(json.dumps(numbers) if arguments.json else _in_words(numbers))
+
+
+def _cluster(arguments: argparse.Namespace) -> AbstractContextManager[None]:
+    if arguments.scheduler is None:
+        return nullcontext()
+    from gspviz.compute.jobs.cluster import on_cluster
+
+    if arguments.network != "shortlist":
+        print("The search runs here: only --network shortlist is spread.", file=sys.stderr)
+    return on_cluster(arguments.scheduler)
 
 
 def _fit(recording: Any, arguments: argparse.Namespace) -> tuple[Any, Any]:
