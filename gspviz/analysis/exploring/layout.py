@@ -16,31 +16,59 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from gspviz import progress
+from gspviz.analysis.origin import ids_of
+from gspviz.analysis.result import Result, analysis
 from gspviz.arguments import checked
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.engine.model import Model
+from gspviz.engine.network import Network
 
 _PIVOTS = 24
 _STEPS = 120
 _GRID = 256
 _AREA_PER_MASS = 25.0
 _EXACT_BELOW = 500
+_MOST_MOVED = 50_000  # neurons that the forces move; any others are put beside their parents
 _SMALL = 200  # neurons
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Coordinates, in arbitrary units, for the recording's rows in `neurons` (rising)."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Layout(Result):
+    """Where to draw each neuron.
+
+    Attributes:
+        neurons: the recording's rows, rising.
+        coordinates: (N, 2), in arbitrary units.
+
+    Examples:
+        >>> import gspviz
+        >>> gspviz.network_layout(gspviz.plant(20)).to_frame().columns.tolist()
+        ['neuron', 'x', 'y']
+    """
 
     neurons: Ints
     coordinates: Floats
+    _edges: Ints  # these three are for `plot`
+    _information: Floats
+    _J: Floats
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"{len(self.neurons):,} neurons are placed so that joined ones lie close together. "
+            "The coordinates say nothing of where they are in the tissue."
+        )
+
+    def _table(self) -> dict[str, Array]:
+        x, y = self.coordinates.T
+        return {"neuron": ids_of(self.origin, self.neurons), "x": x, "y": y}
 
     def of(self, neurons: Ints) -> Floats:
         return self.coordinates[np.searchsorted(self.neurons, neurons)]
 
 
+@analysis
 @checked
-@progress.shown
 def network_layout(model: Model) -> Layout:
     """Find where to draw each neuron so that the network's branches show.
 
@@ -56,7 +84,35 @@ def network_layout(model: Model) -> Layout:
         >>> gspviz.network_layout(gspviz.plant(20)).coordinates.shape
         (20, 2)
     """
-    return Layout(model.neurons, lay_out(len(model.neurons), model.edges))
+    return Layout(
+        neurons=model.neurons,
+        coordinates=_from_the_core(model.network),
+        _edges=model.edges.astype(np.int32),
+        _information=model.mutual_information.astype(np.float32),
+        _J=model.J.astype(np.float32),
+    )
+
+
+def _from_the_core(network: Network) -> Floats:
+    """Peel off childless neurons until few are left, lay those out, and put the rest back."""
+    n, parents = network.n_neurons, network.parents
+    core, peeled = np.arange(n), []
+    while len(core) > _MOST_MOVED:
+        is_parent = np.bincount(parents[core].ravel() + 1, minlength=n + 1)[1:] > 0
+        stays = is_parent[core] | (parents[core, 0] < 0)
+        if stays.mean() > 0.99:  # long strips would take too many rounds
+            break
+        peeled.append(core[~stays])
+        core = core[stays]
+    within = network.edges[np.isin(network.edges, core).all(axis=1)]
+    points, random = np.zeros((n, 2)), np.random.default_rng(0)
+    points[core] = lay_out(len(core), np.searchsorted(core, within))
+    for neurons in reversed(peeled):
+        # The younger parent has the fewer neighbours, so the forces would hold its child closer.
+        younger, older = parents[neurons].T
+        beside = 0.8 * points[younger] + 0.2 * points[np.where(older < 0, younger, older)]
+        points[neurons] = beside + random.normal(0, len(core) ** -0.5, beside.shape)
+    return points
 
 
 def lay_out(n_neurons: int, edges: Ints) -> Floats:
