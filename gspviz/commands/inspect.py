@@ -5,28 +5,42 @@ import json
 import sys
 from collections import Counter
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gspviz.commands.reading import add_reading_arguments, reading_options
 from gspviz.commands.terminal import quoted
 from gspviz.errors import InputError
 from gspviz.recordings.importing.options import OPTIONS, in_flags
 
+if TYPE_CHECKING:
+    from gspviz.recordings.importing.preview import Preview
+
+_MOST_LISTED = 20
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("path", metavar="PATH", help="a file, folder or zip")
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--save-recipe", metavar="FILE", help="save this reading, for --recipe")
     add_reading_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from gspviz.recordings.importing.preview import preview
+    from gspviz.recordings.importing.recipes import save_recipe
     from gspviz.recordings.importing.summary import n_trials, printable
 
     found = preview(arguments.path, **reading_options(arguments))
     recording = found.recording
+    contents = [
+        {"name": item.name, "shape": item.shape, "kind": item.kind, "role": item.role or None}
+        for item in found.items
+    ]
     if recording is None:
+        print(*map(printable, _contents(found)), sep="\n", end="", file=sys.stderr)
         raise InputError(found.problem)
+    if arguments.save_recipe:
+        save_recipe(recording, arguments.save_recipe)
     labels = [] if recording.labels is None else recording.labels.tolist()
     active = int(recording.counts.sum())
     summary = {
@@ -41,15 +55,27 @@ def run(arguments: argparse.Namespace) -> None:
         "attributes": list(recording.attributes),
         "trials": n_trials(recording),
         "conditions": dict(sorted(Counter(labels).items())),
+        "contents": contents,
         "choices": [asdict(choice) for choice in found.choices],
         "warnings": list(map(in_flags, found.warnings)),
     }
-    print(json.dumps(summary, indent=2) if arguments.json else _text(summary))
+    print(json.dumps(summary, indent=2) if arguments.json else _text(summary, _contents(found)))
     for warning in summary["warnings"]:
         print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
-def _text(summary: dict[str, Any]) -> str:
+def _contents(found: "Preview") -> list[str]:
+    """A line for each array in use, and for the first of the others."""
+    lines = [
+        f"  {item.name:<26}  {item.size:<16}  {in_flags(f'`{item.role}=`') if item.role else '-'}"
+        for at, item in enumerate(found.items)
+        if item.role or at < _MOST_LISTED
+    ]
+    more = len(found.items) - len(lines) + found.n_unlisted
+    return ["It holds:", *lines, *[f"  and {more:,} more"] * bool(more), ""] if lines else []
+
+
+def _text(summary: dict[str, Any], contents: list[str]) -> str:
     from gspviz.recordings.importing.choices import listed
     from gspviz.recordings.importing.summary import printable
 
@@ -63,6 +89,7 @@ def _text(summary: dict[str, Any]) -> str:
         "Conditions: "
         + (listed(f"{name} ({n:,})" for name, n in summary["conditions"].items()) or "none"),
         "",
+        *contents,
         "Read as if you had given:",
     ]
     unset = []

@@ -16,6 +16,9 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "reading the file", "`gspviz inspect` shows what is chosen when these are left out."
     )
+    group.add_argument(
+        "--recipe", metavar="FILE", help="read as this recipe says; flags outrank it"
+    )
     for option in OPTIONS.values():
         group.add_argument(
             option.flag,
@@ -43,5 +46,7 @@ def read_recording(path: str, arguments: argparse.Namespace) -> "Recording":
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments for `gspviz.load` that the user set, as JSON values."""
+    from gspviz.recordings.importing.recipes import with_recipe
+
     values = {name: getattr(arguments, f"reading_{name}", None) for name in OPTIONS}
-    return {name: value for name, value in values.items() if value is not None}
+    return with_recipe(getattr(arguments, "recipe", None), values)

@@ -71,5 +71,5 @@ def previewed(path: Path, options: dict[str, Any]) -> Preview:
     """`preview` as a job. A lack of memory or disk fails the job, so that it is not cached."""
     try:
         return preview(path, **options)
-    except formats.Hindered as error:
+    except formats.ResourceError as error:
         raise error.__cause__ or error from None

@@ -21,22 +21,28 @@ from gspviz.recordings import objects
 from gspviz.recordings.importing.assembling import assemble
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Variable
+from gspviz.recordings.importing.evidence import orientation
 from gspviz.recordings.importing.options import checked
 from gspviz.recordings.importing.pipeline import read, record_of
+from gspviz.recordings.importing.recipes import with_recipe
 from gspviz.recordings.recording import Recording
 
-_COMPANIONS = ("names", "positions", "labels", "times", "trials")
+_COMPANIONS = ("names", "positions", "labels", "times", "trials", "verdicts")
 
 
 @progress.shown
 def load(
     path: str | PathLike[str] | Any,
     *,
+    recipe: str | PathLike[str] | None = None,
     var: str | None = None,
+    spike_times: str | Sequence[str] | None = None,
+    unit_ids: str | Sequence[str] | None = None,
     neurons: str | None = None,
     repeats: str | None = None,
     well: str | None = None,
     cells: str | None = None,
+    verdicts: str | ArrayLike | None = None,
     exclude: str | Sequence[int | str] | None = None,
     flags: str | None = None,
     names: str | ArrayLike | None = None,
@@ -44,9 +50,12 @@ def load(
     labels: str | ArrayLike | None = None,
     times: str | ArrayLike | None = None,
     trials: str | ArrayLike | None = None,
+    behaviour: str | Sequence[str] | Mapping[str, ArrayLike] | None = None,
+    behaviour_file: str | PathLike[str] | None = None,
     positions_file: str | PathLike[str] | None = None,
     labels_file: str | PathLike[str] | None = None,
     attributes_file: str | PathLike[str] | None = None,
+    clock: str | None = None,
     sample_rate: float | None = None,
     bin_width: float | None = None,
     start: float | None = None,
@@ -69,29 +78,38 @@ def load(
     """Read a recording and binarize it, from a file or from memory.
 
     A file's format is told by its content. Each option overrides a choice that is otherwise made
-    from the data, so start with none, and read the warnings.
+    from the data, so start with none, and read the warnings. Where an option names a variable, it
+    may also name a table's column, or part of a matrix: "row 1" or "events column 2", from 1.
 
     Args:
         path: a file or folder; or an array of states, counts or traces, a list or dict of spike
             trains, a pandas DataFrame, an xarray DataArray or Dataset, a pynapple TsdFrame or
             TsGroup, Neo spike trains, signal, Segment or Block, or a SpikeInterface sorting.
-        var: the variable, series or sheet that holds the activity.
+        recipe: a file of options, from `save_recipe` or the Import page. Those given outrank it.
+        var: the variable, series or sheet that holds the activity, or a vector for each neuron.
+        spike_times: the variable with the spike times, or one for each neuron, as in "unit_*".
+        unit_ids: the variable with each spike's unit, or several that together name it.
         neurons: "rows" or "columns": the axis that holds the neurons.
         repeats: "first", "second" or "third": the axis of a 3-D array that holds the trials.
         well: the well of a multi-well plate.
         cells: "accepted", "unrejected" or "all": which to keep, by the file's own verdict.
+        verdicts: the variable that accepts or rejects each cell. In memory, also the verdicts.
         exclude: neurons to leave out, by name or row, such as "C03,C07", "0-9,15" or a list.
         flags: "drop" or "keep" trailing neurons that only copy the labels.
         names: the variable with the neurons' names, or "none". In memory, also the names
             themselves.
         positions: the same, for (neurons, 2 or 3) positions.
         labels: the same, for each sample's condition.
-        times: the same, for each sample's time in seconds.
+        times: the same, for each sample's time.
         trials: the same, for each sample's trial.
+        behaviour: the variables, such as ["position", "speed"], with a number for each sample or
+            with times of their own. In memory, also a dict of the numbers themselves.
+        behaviour_file: a second file with the behaviour.
         positions_file: a second file with the positions.
         labels_file: a second file with the conditions.
         attributes_file: a second table with what is known of each neuron, such as its area or type.
-        sample_rate: frames a second; for spike times, clock ticks a second (1000 for milliseconds).
+        clock: the unit of the times: "s", "ms", "us", or "ticks" at `sample_rate`.
+        sample_rate: frames a second; for spike times, clock ticks a second.
         bin_width: for spike times, in seconds (0.02). A bin with a spike is active.
         start: start here: in seconds if times are known, else in samples.
         stop: stop just before here, in the same unit.
@@ -127,7 +145,7 @@ def load(
         <Recording 'recording': 3 neurons × 1,200 samples>
     """
     options = {name: value for name, value in locals().items() if name not in ("path", "unknown")}
-    options |= unknown
+    options = with_recipe(options.pop("recipe"), options | checked(unknown))
     if isinstance(path, str | PathLike):
         recording, _ = read(Path(path), Reading(checked(options)))
     else:
@@ -159,12 +177,13 @@ def _from_memory(thing: Any, options: Mapping[str, Any]) -> Recording:
     given = {
         role: Variable.of(_companion(role, options[role]), role=role)
         for role in _COMPANIONS
-        if not isinstance(options[role], str | None)
+        if not isinstance(options.get(role), str | None)
     }
-    with (
-        Reading(checked({**options, **{role: role for role in given}})) as reading,
-        np.errstate(all="ignore"),
-    ):
+    stated = {role: role for role in given}
+    if hasattr(series := options.get("behaviour", ""), "items"):
+        given |= {str(n): Variable.of(_companion("behaviour", v)) for n, v in series.items()}
+        stated["behaviour"] = ",".join(str(name) for name, _ in series.items())
+    with Reading(checked({**options, **stated})) as reading, np.errstate(all="ignore"):
         contents = objects.contents_in(thing, reading)
         contents = replace(contents, variables={**contents.variables, **given})
         recording, _ = assemble(contents, reading)
@@ -187,7 +206,9 @@ def _looks_transposed(activity: Any, recording: Recording) -> str:
         if columns.dtype.kind == "O" and index.dtype.kind == "i" and len(index) > len(columns):
             return "its columns have names, and its rows have none"
     if recording.n_neurons > 3 * recording.n_samples:
-        return "its rows outnumber its columns more than three to one"
+        corner = Recording(bits=recording.bits[:1024], n_samples=recording.n_samples).to_array()
+        if orientation.likeliest(corner, (recording.n_neurons, recording.n_samples)) == "columns":
+            return "its rows outnumber its columns more than three to one"
     return ""
 
 

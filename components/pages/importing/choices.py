@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from dash import html
 
@@ -9,15 +10,20 @@ from gspviz.components import controls
 from gspviz.components.view import View
 from gspviz.compute.storage.uploads import Uploads
 from gspviz.recordings.importing.choices import Choice
-from gspviz.recordings.importing.options import OPTIONS
+from gspviz.recordings.importing.listing import ROLES
+from gspviz.recordings.importing.options import OPTIONS, in_page_words, offered_in
 from gspviz.recordings.importing.preview import Preview
+from gspviz.recordings.importing.recipes import recipe_text, with_recipe
 
 TEXT_OPTIONS = ("header", "index", "separator", "decimal", "encoding")
+_CLOCKS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ticks": "ticks at a rate"}
 _FIRST = (
     "var",
     "well",
     "imagej_measure",
     "neurons",
+    "clock",
+    "sample_rate",
     "binarize",
     "threshold",
     "neuropil",
@@ -35,7 +41,10 @@ def options_of(view: View) -> dict[str, Any]:
             options[name] = Uploads(view.workspace.home).path(typed)
         else:
             options[name] = typed if option.kind == "text" else _number_or_text(typed)
-    return options
+    if options.get("clock", "ticks") != "ticks":
+        options.pop("sample_rate", None)  # left over from ticks
+    recipe = Uploads(view.workspace.home).path(view.text("recipe")) if view.text("recipe") else None
+    return with_recipe(recipe, options)
 
 
 def _number_or_text(typed: str) -> float | str:
@@ -46,14 +55,31 @@ def _number_or_text(typed: str) -> float | str:
         return typed
 
 
+def notice(view: View, message: str, tone: str) -> html.Div:
+    """A warning or a problem, with a button for each setting that it suggests."""
+    offers = []
+    for option, value in offered_in(message):
+        changes = {"clock": None} if option.name == "sample_rate" else {}
+        label = _CLOCKS.get(value, value) if option.name == "clock" else value
+        url = view.url(None, **changes, **{option.name: value})
+        offers.append(controls.link(f"{option.title}: {label}", url, "button small"))
+    return controls.notice(
+        [in_page_words(message), html.Span(offers, className="import-offers")], tone
+    )
+
+
 def form(view: View, found: Preview) -> list[Any]:
     given = options_of(view)
     made = {choice.option: choice for choice in found.choices}
     if "well" not in given and found.recording is not None:
         made.pop("well", None)  # wells are picked as recordings, above
-    for name in given:
-        if name not in made and OPTIONS[name].kind != "file":
-            made[name] = Choice(name, view.text(name), "not used", OPTIONS[name].values, True)
+    if "clock" in made and made["clock"].value != "ticks" and "sample_rate" not in given:
+        made.pop("sample_rate", None)
+    for name in {item.role for item in found.items} - {"var"}:
+        made.pop(name, None)  # the tree has them
+    for name in given.keys() - {choice.option for choice in found.choices} - set(ROLES):
+        if OPTIONS[name].kind != "file":
+            made[name] = Choice(name, given[name], "not used", OPTIONS[name].values, True)
     order = [name for name in dict.fromkeys([*_FIRST, *OPTIONS]) if name in made]
     rows = [_row(view, made[name]) for name in order if name not in TEXT_OPTIONS]
     content: list[Any] = [html.Div(rows, className="import-choices")] if rows else []
@@ -63,10 +89,20 @@ def form(view: View, found: Preview) -> list[Any]:
         content.append(html.Details([html.Summary("How the table was read"), table], open=is_open))
     extras = [
         _second_file(view, role, given.get(f"{role}_file"))
-        for role in ("positions", "labels", "attributes")
+        for role in ("positions", "labels", "attributes", "behaviour")
     ]
-    if given:
-        extras.append(controls.link("Reset the choices", view.url(None, **dict.fromkeys(OPTIONS))))
+    extras.append(controls.script_button("Use a recipe", "choose-recipe", "button small"))
+    if found.recording is not None:
+        text = quote(recipe_text(found.recording.provenance["recipe"]))
+        address = f"data:application/json,{text}"
+        extras.append(
+            html.A(
+                "Save the recipe", href=address, download="recipe.json", className="button small"
+            )
+        )
+    if given or view.text("recipe"):
+        reset = view.url(None, recipe=None, **dict.fromkeys(OPTIONS))
+        extras.append(controls.link("Reset the choices", reset))
     return [*content, html.Div(extras, className="import-extras")]
 
 
@@ -74,10 +110,13 @@ def _row(view: View, choice: Choice) -> html.Div:
     title = OPTIONS[choice.option].title
     value = f"{choice.value:.10g}" if isinstance(choice.value, float) else choice.value or ""
     if choice.alternatives:
+        names = _CLOCKS if choice.option == "clock" else {}
         listed = (
             choice.alternatives if value in choice.alternatives else (value, *choice.alternatives)
         )
-        control = controls.select(view, choice.option, title, {n: n for n in listed}, value)
+        control = controls.select(
+            view, choice.option, title, {n: names.get(n, n) for n in listed}, value
+        )
     else:
         control = controls.text_box(view, choice.option, title, value)
     reason: list[Any] = [choice.reason]

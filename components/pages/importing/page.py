@@ -14,17 +14,19 @@ from gspviz.components import controls
 from gspviz.components.figures import importing as figures
 from gspviz.components.page import Page
 from gspviz.components.pages.importing import choices as import_choices
+from gspviz.components.pages.importing import contents
 from gspviz.components.panel import Panel
 from gspviz.components.serving.upload_routes import register_uploads
 from gspviz.components.view import Nothing, View
 from gspviz.compute.calls import Call, call
 from gspviz.compute.estimate import describe_duration, estimate_fit
 from gspviz.compute.sources import parts_in, previewed, under
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.storage.library import Entry
+from gspviz.compute.storage.rereading import add_reading
 from gspviz.compute.storage.uploads import ROOT_NAME, Uploads
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.recordings.importing import discovery
 from gspviz.recordings.importing.choices import counted
 from gspviz.recordings.importing.options import in_page_words
@@ -74,10 +76,10 @@ def _summary(view: View) -> list[Any]:
         controls.navigate(f"/model?upload={view.text('upload')}", replace=True)
         return ["Opening the saved model…"]
     if found.recording is None:
-        content.append(_notice(found.problem, "failed"))
+        content.append(import_choices.notice(view, found.problem or "", "failed"))
     else:
         content.append(_tiles(name, found.recording))
-    return content + [_notice(warning, "warning") for warning in found.warnings]
+    return content + [import_choices.notice(view, doubt, "warning") for doubt in found.warnings]
 
 
 def _notice(message: str | None, tone: str) -> html.Div:
@@ -144,9 +146,16 @@ def _traces(view: View) -> go.Figure:
     return figures.traces(found.traces, found.recording)
 
 
+def _contents(view: View) -> list[Any]:
+    found = _chosen(view)[1]
+    if not found.items:
+        raise Nothing("Nothing in it could be listed.")
+    return contents.tree(view, found)
+
+
 def _choices(view: View) -> list[Any]:
     found = _chosen(view)[1]
-    if not found.choices and not import_choices.options_of(view):
+    if not found.choices and not found.items and not import_choices.options_of(view):
         raise Nothing("No choice can mend this file. Drop another anywhere on the page.")
     return import_choices.form(view, found)
 
@@ -167,10 +176,11 @@ def _add(view: View) -> list[Any]:
             remarks.append(_notice(found.problem, "failed"))
             continue
         try:
-            entry = library.add(found.recording, name=_unused(name, library.entries()))
+            entry, remark = add_reading(library, found.recording, _unused(name, library.entries()))
         except OSError as error:
             raise InputError(describe_os_error(error)) from error
         entries.append(entry)
+        remarks += [_notice(remark, "warning")] if remark else []
         size = entry.n_neurons, entry.n_samples, entry.active_share
         if len(names) == 1 or not estimate_fit(*size).is_long:  # its cost was shown, or is small
             view.workspace.jobs.submit(view.fit("greedy", library.stored(entry)))
@@ -206,6 +216,7 @@ TRACES = Panel(
     "Each strip is one neuron, which counts as active above the dashed line.",
     _traces,
 )
+CONTENTS = Panel("import-contents", "What the file holds", "", _contents, kind="text")
 CHOICES = Panel("import-choices", "How it was read", "", _choices, kind="text")
 ADD = Panel("import-add", "", "", _add, kind="text")
 
@@ -216,10 +227,11 @@ def _layout(view: View) -> list[Any]:
         return [html.Div([html.P("Drop a recording here."), choose], className="card message")]
     if view.text("add"):
         return [ADD.card(view)]
-    plots = html.Div([RASTER.card(view), TRACES.card(view)], className="stack")
+    plots = html.Div([TRACES.card(view), RASTER.card(view)], className="stack")
+    reading = html.Div([CONTENTS.card(view), CHOICES.card(view)], className="stack")
     return [
         SUMMARY.card(view, classes="bare"),
-        html.Div([plots, CHOICES.card(view)], className="columns import-columns"),
+        html.Div([plots, reading], className="columns import-columns"),
     ]
 
 
@@ -232,6 +244,6 @@ PAGE = Page(
     title="Import",
     question="Was the file read as you meant? Change any choice, then press Fit.",
     layout=_layout,
-    panels=(SUMMARY, RASTER, TRACES, CHOICES, ADD),
+    panels=(SUMMARY, RASTER, TRACES, CONTENTS, CHOICES, ADD),
     register=_register,
 )

@@ -1,5 +1,6 @@
 """From a file's contents to a `Recording`, the same way for every format."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,21 @@ from gspviz.arrays import Floats, Ints, Strings
 from gspviz.errors import InputError
 from gspviz.recordings.importing import (
     attributes,
+    clocks,
     companions,
     cutting,
     limits,
+    roles,
     second_files,
     selection,
     trials,
 )
+from gspviz.recordings.importing.behaviour import behaviour_of
 from gspviz.recordings.importing.binarizing import Trace
-from gspviz.recordings.importing.choices import Reading, counted
+from gspviz.recordings.importing.choices import Reading, counted, listed
 from gspviz.recordings.importing.companions import NONE
-from gspviz.recordings.importing.contents import Contents, Events
+from gspviz.recordings.importing.contents import Contents, Events, Variable
+from gspviz.recordings.importing.evidence import checks, orientation
 from gspviz.recordings.importing.matrix import Matrix, Window
 from gspviz.recordings.importing.second_files import Neurons
 from gspviz.recordings.recording import Recording
@@ -29,6 +34,7 @@ _OTHER = {"rows": "columns", "columns": "rows"}
 
 def assemble(contents: Contents, reading: Reading) -> tuple[Recording, tuple[Trace, ...]]:
     """The recording, and a few of its traces if it had any. No file is needed."""
+    contents = roles.with_stated(contents, reading)
     if isinstance(contents.activity, Events):
         return _from_events(contents.activity, contents, reading), ()
     return _from_matrix(contents.activity, contents, reading)
@@ -37,11 +43,12 @@ def assemble(contents: Contents, reading: Reading) -> tuple[Recording, tuple[Tra
 def _from_matrix(
     matrix: Matrix, contents: Contents, reading: Reading
 ) -> tuple[Recording, tuple[Trace, ...]]:
-    evidence = contents.axis or companions.axis_from(contents.variables, matrix.shape)
-    axis = reading.choose("neurons", *evidence)
+    checks.refuse_symmetric(matrix, reading)
+    axis = orientation.neuron_axis(matrix, contents, reading)
     matrix = matrix if axis == "rows" else matrix.transposed
     cutting.check_enough(*matrix.shape)
     limits.check_shape(*matrix.shape, "Check which axis holds the neurons (`neurons=`).")
+    matrix, contents = _without_clock(matrix, contents, axis, reading)
     with progress.part(0.0, 0.0):
         n_neurons = selection.without_flags(matrix, contents, axis, reading)
     n_samples = matrix.shape[1]
@@ -51,13 +58,32 @@ def _from_matrix(
     window = Window(matrix, rows, selection.kept_samples(n_samples, times, reading))
     cutting.check_enough(*window.shape)
     run = slice(window.samples.start, window.samples.stop)
-    by_sample = {
-        name: values[run]
-        for name, values in _by_sample(contents, n_samples, times, _OTHER[axis], reading).items()
-    }
+    by_sample = _by_sample(contents, n_samples, times, _OTHER[axis], reading, run)
     cut = cutting.cut_matrix(window, by_sample.get("times"), contents, reading)
+    if "threshold" in reading.choices:
+        checks.of_traces(replace(window, neurons=cut.rows), reading)
     by_neuron = _by_neuron(contents, (n_neurons, n_samples), cut.rows, ids, axis, reading)
     return _recording(cut, by_neuron | by_sample, reading), cut.traces
+
+
+def _without_clock(
+    matrix: Matrix, contents: Contents, axis: str, reading: Reading
+) -> tuple[Matrix, Contents]:
+    """A "neuron" that only rises is the clock, or counts the frames."""
+    rising = {} if reading.options.get("index") == "no" else checks.rising_rows(matrix)
+    if not rising:
+        return matrix, contents
+    lines = {f"{axis[:-1]} {row + 1}": line for row, line in rising.items()}
+    reading.choose("index", "yes", f"{listed(lines)} only rises, as no neuron does")
+    contents = roles.without_lines(contents, axis, list(rising))
+    times = {
+        name: Variable.of(line, along=_OTHER[axis], role="times")
+        for name, line in lines.items()
+        if (np.diff(line) != 1).any()
+    }
+    return matrix.without(list(rising)), replace(
+        contents, variables={**contents.variables, **times}
+    )
 
 
 def _from_events(events: Events, contents: Contents, reading: Reading) -> Recording:
@@ -67,6 +93,9 @@ def _from_events(events: Events, contents: Contents, reading: Reading) -> Record
     if not len(rows):
         raise InputError("No neuron is left. Check `cells=` and `exclude=`.")
     cut = cutting.cut_events(events, rows, contents, reading)
+    checks.of_spikes(
+        events, rows, (rows if ids is None else ids[rows]).astype(str).tolist(), reading
+    )
     if cut.trials is not None:
         contents = trials.with_trials(contents, cut.trials)
     by_neuron = _by_neuron(contents, (n_neurons, len(cut.kept)), cut.rows, ids, "rows", reading)
@@ -75,6 +104,7 @@ def _from_events(events: Events, contents: Contents, reading: Reading) -> Record
 
 
 def _recording(cut: cutting.Cut, known: dict[str, Any], reading: Reading) -> Recording:
+    checks.of_bits(cut.bits, cut.kept, reading)
     signal = cut.signal_with(reading.intervals)
     recording = Recording(bits=cut.bits, n_samples=len(cut.kept), signal=signal, **known)
     recording = recording if cut.kept.all() else recording.select(samples=cut.kept)
@@ -108,13 +138,20 @@ def _by_neuron(
 
 
 def _by_sample(
-    contents: Contents, n_samples: int, times: Floats | None, axis: str, reading: Reading
+    contents: Contents,
+    n_samples: int,
+    times: Floats | None,
+    axis: str,
+    reading: Reading,
+    run: slice = slice(None),
 ) -> dict[str, Any]:
-    """The times, trials and labels that are known."""
+    """The times, trials, labels and behaviour that are known, over a `run` of the samples."""
     numbers = trials.trials_of(contents, n_samples, times, axis, reading)
     labels = _labels(contents, n_samples, times, numbers, axis, reading)
     found = {"times": times, "trials": numbers, "labels": labels}
-    return {name: values for name, values in found.items() if values is not None}
+    known = {name: values[run] for name, values in found.items() if values is not None}
+    series = behaviour_of(contents, n_samples, times, reading)
+    return {**known, "behaviour": {name: values[run] for name, values in series.items()}}
 
 
 def _ids(
@@ -180,8 +217,13 @@ def _labels(
 
 def _times(contents: Contents, n_samples: int, axis: str, reading: Reading) -> Floats | None:
     name = companions.pick("times", contents.variables, n_samples, axis, reading)
-    if name != NONE and "sample_rate" not in reading.options:
+    of_frames = "sample_rate" in reading.options and reading.options.get("clock", "s") == "s"
+    if name != NONE and not of_frames:
         times: Floats = np.asarray(contents.variables[name].load(), np.float64).ravel()
+        own = name if contents.variables[name].along else companions.last_part(name)
+        times = times / (ticks := clocks.chosen(reading, clocks.ticks_in(own, 0.0) or None))
+        if reading.choices["clock"].value == "ticks":
+            reading.choose("sample_rate", ticks, "ticks a second")
         if (np.diff(times) < 0).any():
             times = trials.on_one_clock(times, contents.variables, axis)
         if np.isfinite(times).all() and ((steps := np.diff(times)) >= 0).all() and steps.any():

@@ -24,7 +24,7 @@ def beside(
         and variable.role in ((None, "labels", "names") if variable.along else (None,))
         and (variable.along == axis or (variable.along is None and shape[0] != shape[1]))
     ][:_MOST]
-    short = [last_part(name) for name in fitting]
+    short = [name if variables[name].along else last_part(name) for name in fitting]
     return {
         brief if short.count(brief) == 1 else name: variables[name].load().ravel()
         for name, brief in zip(fitting, short, strict=True)

@@ -9,16 +9,16 @@ import numpy as np
 
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.errors import InputError
-from gspviz.recordings.importing import event_arrays, spike_times, trial_arrays
+from gspviz.recordings.importing import event_arrays, roles, spike_times, trial_arrays
 from gspviz.recordings.importing.binning import events_of
-from gspviz.recordings.importing.choices import Reading
-from gspviz.recordings.importing.companions import last_part
+from gspviz.recordings.importing.choices import Reading, listed
+from gspviz.recordings.importing.companions import NONE, last_part
 from gspviz.recordings.importing.contents import Contents, Events, Variable
 from gspviz.recordings.importing.discovery import natural_order
 from gspviz.recordings.importing.evidence import values
-from gspviz.recordings.importing.evidence.names import Named, named
+from gspviz.recordings.importing.evidence.names import NameScore, named
 from gspviz.recordings.importing.evidence.values import Look
-from gspviz.recordings.importing.matrix import Matrix
+from gspviz.recordings.importing.matrix import Matrix, from_array
 from gspviz.recordings.importing.trials import TRIAL
 
 _TIMES = re.compile(
@@ -166,15 +166,26 @@ def _array(name: str, variables: Mapping[str, Variable], format: str, reading: R
         ticks = spike_times.clock_of(name, table[:, columns.time], others)
         return event_arrays.contents(format, table, columns, reading, ticks)
     if layout == "trains":
-        axis = reading.choose("neurons", axis or "rows", "each holds one neuron's spike times")
-        lines = variable.load().squeeze()
-        events = spike_times.of_padded(lines if axis == "rows" else lines.T)
-        return timed(name, events, others, f"{format}, spike times", reading)
+        return _padded(name, variable, axis, others, format, reading)
     verdicts = {}
     for other, flags in others.items():
         if _IS_CELL.fullmatch(last_part(other)) and len(flags.sizes) == 1 and not flags.text:
             verdicts["accepted"] = flags.load().ravel() > 0, other
     return Contents(format=format, activity=matrix, variables=others, verdicts=verdicts)
+
+
+def _padded(
+    name: str,
+    variable: Variable,
+    axis: str | None,
+    others: Mapping[str, Variable],
+    format: str,
+    reading: Reading,
+) -> Contents:
+    axis = reading.choose("neurons", axis or "rows", "each holds one neuron's spike times")
+    lines = variable.load().squeeze()
+    events = spike_times.of_padded(lines if axis == "rows" else lines.T)
+    return timed(name, events, others, f"{format}, spike times", reading)
 
 
 def _padded_trials(name: str, times: Array, format: str, reading: Reading) -> Contents:
@@ -196,35 +207,56 @@ def _lists(
     vectors: Mapping[str, Variable], variables: Mapping[str, Variable]
 ) -> Iterator[Candidate]:
     """Each vector of spike times that has neuron ids, or the trains' lengths, beside it."""
-    timely = [
-        name
-        for name, vector in vectors.items()
-        if not vector.text and (_TIMES.search(last_part(name)) or named(name) == Named.ACTIVITY)
-    ]
-    for name in timely[:_MOST_VECTORS]:
+    numeric = [name for name, vector in vectors.items() if not vector.text]
+    numeric.sort(key=lambda name: not _TIMES.search(last_part(name)))
+    for name in numeric[:_MOST_VECTORS]:
         holder, size = name.removesuffix(last_part(name)), vectors[name].size
         near = sorted(vectors, key=lambda other: other != holder + last_part(other))
         near.sort(key=lambda other: re.findall(r"\d+", other) != re.findall(r"\d+", name))
-        alike = [other for other in near if vectors[other].size == size and other != name]
-        ids, channels = (
-            next((other for other in alike if words.search(last_part(other))), None)
-            for words in (_IDS, _CHANNELS)
-        )
-        if (ids or channels) and _TIMES.search(last_part(name)):
-            keys = list(dict.fromkeys(key for key in (channels, ids) if key))
-            trial = next((other for other in alike if TRIAL.fullmatch(last_part(other))), None)
-            read = partial(_listed, name, keys, trial, variables)
+        alike = [other for other in near if vectors[other].size == size and other != name][:12]
+        trial = next((other for other in alike if TRIAL.fullmatch(last_part(other))), None)
+        keys, unsure = _keys(name, [other for other in alike if other != trial], vectors)
+        if keys:
+            parts = {key: vectors[key] for key in keys}
+            read = partial(_listed, name, vectors[name], parts, trial, variables, unsure)
             yield Candidate(name, (0, size), partial(_look_of_ids, vectors[keys[-1]]), read)
+        if keys or not (_TIMES.search(last_part(name)) or named(name) == NameScore.ACTIVITY):
             continue
         shorter = [other for other in near if vectors[other].size <= size / 2]
         for other in shorter[:_MOST_VECTORS]:
             if not vectors[other].text and (counts := _counts(vectors[other].load(), size)).size:
                 events = spike_times.of_counts(vectors[name].load(), counts)
                 back, within = np.diff(events.times) < 0, np.diff(events.neurons) == 0
-                if back[within].mean() < 0.01 and back[~within].mean() > 0.5:
+                divides = within.any() and not within.all()
+                if divides and back[within].mean() < 0.01 and back[~within].mean() > 0.5:
                     others = {n: v for n, v in variables.items() if n not in (name, other)}
                     yield of_events(name, events, others)
                     break
+
+
+def _keys(
+    name: str, others: list[str], vectors: Mapping[str, Variable]
+) -> tuple[list[str], list[str]]:
+    """The vectors that name the unit of each time in `name`, and others that might as well."""
+    times = vectors[name].load().ravel() if others else np.empty(0)
+    told = bool(_TIMES.search(last_part(name)))
+    if not told and (times.size < 20 or np.mean(times[1:4096] > times[:4096][:-1]) < 0.5):
+        return [], []
+    fitting = [other for other in others if spike_times.is_list(times, vectors[other].load())]
+    if told and not fitting and not spike_times.is_even(times.astype(np.float64)):
+        # Too few to tell, or out of order.
+        fitting = [o for o in others if vectors[o].text or spike_times.are_whole(vectors[o].load())]
+        fitting = [o for o in fitting if any(w.search(last_part(o)) for w in (_IDS, _CHANNELS))]
+    ids, channels = (
+        next((other for other in fitting if words.search(last_part(other))), None)
+        for words in (_IDS, _CHANNELS)
+    )
+    if ids is None and channels and len(fitting) == 2:  # a channel and its sort code
+        ids = next(other for other in fitting if other != channels)
+    if ids or channels:
+        return list(dict.fromkeys(key for key in (channels, ids) if key)), []
+    fitting.sort(key=lambda other: -len(np.unique(vectors[other].load())))
+    return fitting[:1], fitting[1:]
 
 
 def _look_of_ids(ids: Variable) -> Look:
@@ -247,20 +279,79 @@ def _counts(numbers: Array, total: int) -> Ints:
     return np.empty(0, np.int64)
 
 
+def as_stated(
+    store: Store, candidates: Mapping[str, Candidate], reading: Reading
+) -> Contents | None:
+    """The activity, if the user has said what no candidate does: which arrays, in which roles."""
+    options, arrays, format = reading.options, store.variables, store.format
+    own = options.get("var") or next((n for n, v in arrays.items() if len(v.sizes) == 2), "")
+    if not options.keys() & {"spike_times", "unit_ids"}:
+        if "var" not in options or own in candidates or len(roles.split(own, arrays)) < 2:
+            return None
+        parts = roles.found("var", reading.choose("var", None, ""), arrays, "")
+        roles.check_alike("var", parts)
+        return Contents(
+            format=format,
+            activity=from_array(np.stack([part.load().ravel() for part in parts.values()])),
+            axis=("rows", "each vector is a neuron"),
+            variables=_with_names(parts, arrays),
+        )
+    if "spike_times" not in options and "var" not in options:
+        raise InputError("Say also which are the `spike_times=`.")
+    name = options.get("spike_times", own)
+    for option in options.keys() & {"var", "spike_times"}:
+        reading.choose(option, None, "")
+    if "unit_ids" not in options and name in candidates and candidates[name].variable is None:
+        return candidates[name].contents(format, reading)
+    parts = roles.found("spike_times", name, arrays, own)
+    times, *more = parts.values()
+    if any(part.text for part in parts.values()):
+        raise InputError(f"{name} holds text, and not times. Check `spike_times=`.")
+    if "unit_ids" in options and not more:
+        keys = roles.found("unit_ids", options["unit_ids"], arrays, own)
+        trial = options.get("trials", NONE)
+        trials = {} if trial == NONE else roles.found("trials", trial, arrays, own)
+        roles.check_alike("unit_ids", parts | keys | trials)
+        usual = candidates.get(name) and "trials" not in options
+        alike = (n for n, v in arrays.items() if usual and v.sizes == times.sizes and n not in keys)
+        trial = next(iter(trials), next((n for n in alike if TRIAL.fullmatch(last_part(n))), None))
+        return _listed(name, times, keys, trial, {**arrays, **trials}, [], format, reading)
+    if more:
+        events = spike_times.of_trains([part.load() for part in parts.values()])
+        return timed(name, events, _with_names(parts, arrays), format, reading)
+    if len(times.sizes) != 2:
+        raise InputError(f"Say which gives the unit of each time in {name} (`unit_ids=`).")
+    return _padded(name, times, _layout(times.matrix())[1], arrays, format, reading)
+
+
+def _with_names(
+    parts: Mapping[str, Variable], arrays: Mapping[str, Variable]
+) -> dict[str, Variable]:
+    others = {name: variable for name, variable in arrays.items() if name not in parts}
+    return {"their names": Variable.of(np.array(list(parts)), role="names"), **others}
+
+
 def _listed(
     name: str,
-    keys: list[str],
+    vector: Variable,
+    parts: Mapping[str, Variable],
     trial: str | None,
     variables: Mapping[str, Variable],
+    unsure: list[str],
     format: str,
     reading: Reading,
 ) -> Contents:
-    times = variables[name].load()
+    times, keys = vector.load(), list(parts)
+    reading.choose("unit_ids", ",".join(keys), "it gives each spike's unit")
+    if unsure:
+        reading.warn(f"{keys[0]} was read as `unit_ids=`, but it could be {listed(unsure)} too.")
+    if trial and reading.choose("trials", trial, "it gives each spike's trial") == NONE:
+        trial = None
     known: dict[str, Array] = {}
     if len(keys) == 1 and trial is None:
-        events, ids = events_of(times, variables[keys[0]].load())
+        events, ids = events_of(times, parts[keys[0]].load())
     else:
-        columns = {last_part(key): variables[key].load() for key in keys}
+        columns = {last_part(key): part.load() for key, part in parts.items()}
         trials = None if trial is None else variables[trial].load()
         events, ids, known = spike_times.of_keys(times, columns, trials)
     # Other variables are not known to list the neurons in this order, unless they count from 0.

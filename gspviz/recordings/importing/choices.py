@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gspviz.errors import InputError
-from gspviz.recordings.importing.contents import Intervals
+from gspviz.recordings.importing.contents import Events, Intervals, Variable
 from gspviz.recordings.importing.options import OPTIONS
 
 
@@ -36,6 +36,7 @@ class Reading(ExitStack):
         self.options = options
         self.choices: dict[str, Choice] = {}
         self.warnings: list[str] = []
+        self.arrays: dict[str, Variable | Events] = {}  # all that the file holds, used or not
         self.inputs: list[Path] = []  # the files read, when the input is a folder
         self.depth = 0  # of archives inside archives
         self.beside: dict[str, Path] = {}  # second files found with the recording, by role

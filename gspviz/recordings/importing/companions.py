@@ -15,13 +15,12 @@ UNLABELLED = "unlabelled"
 
 _NAMED = {
     "names": r"names?$|(^|_|cell|neuron|unit|roi|cluster)ids?$|(cell|neuron|unit|roi)_?labels?$",
-    "positions": r"coord|centroid|cent(er|re)s?$|^(?!.*(eye|pupil|animal|mouse))"
-    r".*(pos$|position|locs?$|location|xyz?$)|^med$",
+    "positions": r"coord|centroid|cent(er|re)s?$|pos$|position|locs?$|location|xyz?$|^med$",
     "labels": r"stim|^(?!cell|neuron|unit|roi).*label|cond|context|epoch|^states?$",
-    "times": r"^(t|ts|(frame|sample)?_?time(s|stamps?)?(_s|_sec)?)$",
+    "times": r"^(t|ts|(frame|sample)?_?time(s|stamps?)?(_([mu]?s|sec))?)$",
 }
 _LENGTHS = {"µm": "µm μm um micron microns", "pixels": "px pix pixel pixels", "mm": "mm"}
-_PER_NEURON = ("names", "positions")
+PER_NEURON = ("names", "positions", "verdicts")
 
 
 def last_part(name: str) -> str:
@@ -36,7 +35,8 @@ def looks_like(role: str, name: str, variable: Variable) -> bool:
     own = last_part(name).lower()
     if role == "names" and variable.text and own in ("cell", "neuron", "roi"):
         return True
-    return own != "neo_id" and bool(re.search(_NAMED[role], own))  # Neo's is a memory address
+    # Neo's id is a memory address.
+    return role in _NAMED and own != "neo_id" and bool(re.search(_NAMED[role], own))
 
 
 def fits(role: str, variable: Variable, length: int) -> bool:
@@ -50,24 +50,11 @@ def fits(role: str, variable: Variable, length: int) -> bool:
     return variable.sizes == (length,)
 
 
-def axis_from(variables: Mapping[str, Variable], shape: tuple[int, int]) -> tuple[str, str]:
-    """The neuron axis by the lengths of the other variables, or else by the matrix's shape."""
-    for role in ("times", "positions", "names", "labels"):
-        for name, variable in variables.items():
-            on_rows, on_columns = (fits(role, variable, length) for length in shape)
-            if on_rows != on_columns and looks_like(role, name, variable):
-                axis = "rows" if on_rows == (role in _PER_NEURON) else "columns"
-                return axis, f"{name} has an entry for each {'row' if on_rows else 'column'}"
-    if shape[0] > 3 * shape[1]:
-        return "columns", "a guess: rows outnumber columns more than three to one"
-    return "rows", "a guess: nothing in the file tells"
-
-
 def pick(
     role: str,
     variables: Mapping[str, Variable],
     length: int,
-    axis: str,
+    axis: str | None,
     reading: Reading,
     others: tuple[str, ...] = (),
 ) -> str:
@@ -75,10 +62,12 @@ def pick(
     fitting = [
         name
         for name, variable in variables.items()
-        if variable.along in (None, axis) and fits(role, variable, length)
+        if (axis is None or variable.along in (None, axis)) and fits(role, variable, length)
     ]
     likely = [name for name in fitting if looks_like(role, name, variables[name])]
-    unit = "neuron" if role in _PER_NEURON else "sample"
+    if role == "names":  # of kinds of neuron, if most are repeated
+        likely = [n for n in likely if variables[n].role or _are_distinct(variables[n].load())]
+    unit = "neuron" if role in PER_NEURON else "sample"
     asked = reading.options.get(role)
     if asked is not None and asked in variables and asked not in fitting:
         reading.choices.pop(role, None)
@@ -92,6 +81,10 @@ def pick(
     if likely:
         default, reason = likely[0], f"it has an entry for each {unit}"
     return str(reading.choose(role, default, reason, [*fitting, *others, NONE]))
+
+
+def _are_distinct(values: Array) -> bool:
+    return len(np.unique(values)) > 0.8 * values.size
 
 
 def unit_in(name: str) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gspviz.arrays import Floats
-from gspviz.recordings.importing import spike_times
+from gspviz.recordings.importing import clocks, spike_times
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Variable
 from gspviz.recordings.importing.spike_times import are_whole
@@ -54,7 +54,7 @@ def contents(
     table = table[np.isfinite(table[:, columns.keys]).all(axis=1)]
     times, keys, trials = table[:, columns.time], list(columns.keys), None
     if len(keys) == 2:
-        seconds = np.nanmax(times) / reading.options.get("sample_rate", ticks or 1.0)
+        seconds = np.nanmax(times) / (clocks.stated(reading.options) or ticks or 1.0)
         if (trial := _trial_column(table, columns, seconds, reading)) is not None:
             keys.remove(trial)
             trials = table[:, trial]

@@ -7,7 +7,7 @@ from typing import IO, Any
 import numpy as np
 
 from gspviz import progress
-from gspviz.arrays import Array, Ints
+from gspviz.arrays import Array, Floats, Ints
 from gspviz.errors import InputError
 from gspviz.recordings.importing import limits
 
@@ -25,6 +25,26 @@ class Matrix:
     @property
     def transposed(self) -> "Matrix":
         return replace(self, shape=self.shape[::-1], by_rows=not self.by_rows)
+
+    def rows(self, rising: Ints, samples: range | None = None) -> Floats:
+        """A few rows, whichever way they are stored."""
+        window = Window(self, rising, range(self.shape[1]) if samples is None else samples)
+        found = np.empty(window.shape)
+        with progress.part(0.0, 0.0):
+            for rows, columns, values in window.blocks("Reading"):
+                found[rows, columns] = values
+        return found
+
+    def without(self, rows: list[int]) -> "Matrix":
+        kept = np.delete(np.arange(self.shape[0]), rows)
+
+        def read(start: int, stop: int) -> Array:
+            if not self.by_rows:
+                return self.read(start, stop)[:, kept]
+            wanted = kept[start:stop]
+            return self.read(int(wanted[0]), int(wanted[-1]) + 1)[wanted - wanted[0]]
+
+        return Matrix((len(kept), self.shape[1]), read, self.by_rows)
 
     def in_rows(self) -> "Matrix":
         """The same matrix read by rows, which means holding it whole if it is not stored so."""

@@ -1,5 +1,6 @@
 """Activity in nested containers: a cell for each unit, tetrode, trial or plane."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,6 +14,7 @@ from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.companions import NONE
 from gspviz.recordings.importing.contents import Contents, Events, Variable
 from gspviz.recordings.importing.evidence import values
+from gspviz.recordings.importing.evidence.axes import axes_of
 from gspviz.recordings.importing.matrix import from_array
 
 _BRIEF = 15.0  # seconds: longer than most trials, and shorter than any recording
@@ -110,6 +112,8 @@ def of_matrices(
         return None
     shape = int(shapes[0, shared[0]]), int(shapes[:, 1 - shared[0]].sum())
     largest = max(parts, key=lambda part: part.size)
+    if min(largest.sizes) <= 3:  # outlines, colours and the like
+        shape = min(largest.sizes), math.prod(shape) // min(largest.sizes)
     read = partial(_joined_matrices, name, parts, shared, variables)
     return Candidate(name, shape, partial(values.look_of, largest), read, joins=True)
 
@@ -129,17 +133,22 @@ def _joined_matrices(
         len(shared) == 1 and lengths[0, shared[0]] > 3 * lengths[:, 1 - shared[0]].max()
     )
     planes = "plane" in name.lower() or (long_and_shared and len(blocks) <= 16)
-    guess = NONE if planes else "each cell"
-    as_trials = reading.choose("trials", guess, "a guess", ("each cell", NONE)) != NONE
+    # In trials, the same neurons keep their rates from one cell to the next.
+    rows, columns = lengths.min(axis=0)
+    axes = axes_of(np.stack([b[:rows, :columns] for b in blocks]), {}, 0, trials_last=False)
+    sure = axes.reason is not None and axes.neurons - 1 in shared and "plane" not in name.lower()
+    guess = NONE if planes and not sure else "each cell"
+    why = f"by {axes.reason}" if sure else "a guess"
+    as_trials = reading.choose("trials", guess, why, ("each cell", NONE)) != NONE
     neurons = shared[0] if as_trials else 1 - shared[0]
     axis, reason = ("rows", "columns")[neurons], "by the lengths in which the cells agree"
     if len(shared) == 2:
-        axis, reason = "rows", "a guess"
+        axis, reason = ("rows", "columns")[sure and axes.neurons == 2], why
     axis = reading.choose(
         "neurons", axis, reason, ("rows", "columns") if len(shared) == 2 else [axis]
     )
     along = int((axis == "rows") == as_trials)
-    if "trials" not in reading.options:
+    if not sure and "trials" not in reading.options:
         reading.warn(
             f"The {len(blocks):,} matrices in {name} were read as "
             f"{'trials, end to end' if as_trials else 'different neurons at the same times'}. "

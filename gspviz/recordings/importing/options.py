@@ -45,11 +45,14 @@ def _valued(name: str, title: str, help: str, metavar: str, kind: str = "text") 
 
 _ALL = (
     _valued("var", "Activity", "the variable, series or sheet to read", "NAME"),
+    _valued("spike_times", "Spike times", "the array or column of spike times", "NAME"),
+    _valued("unit_ids", "Unit ids", "what gives each spike's unit, such as channel,sort", "NAMES"),
     _valued("imagej_measure", "ImageJ measure", "the measure of an ImageJ table", "NAME"),
     _valued("well", "Well", "the well of a multi-well plate", "NAME"),
     _one_of("neurons", "Neurons are", "the axis that holds the neurons", "rows columns"),
     _one_of("repeats", "Axis of repeats", "the repeats of a 3-D array", "first second third"),
     _one_of("cells", "Cells kept", "keep cells by the file's verdict", "accepted unrejected all"),
+    _valued("verdicts", "Verdicts", "the variable that accepts or rejects each cell", "NAME"),
     _valued("exclude", "Leave out", "neurons to leave out, such as C03,C07 or 0-9,15", "LIST"),
     _one_of("flags", "Stimulus flags", "trailing neurons that copy the labels", "drop keep"),
     _valued("names", "Neuron names", "the variable with neuron names, or none", "NAME"),
@@ -64,8 +67,11 @@ _ALL = (
         "PATH",
         "file",
     ),
+    _valued("behaviour", "Behaviour", "variables such as position,speed; or none", "NAMES"),
+    _valued("behaviour_file", "Behaviour file", "a second file with behaviour", "PATH", "file"),
     _valued("trials", "Trials", "the variable or table that gives trials, or none", "NAME"),
-    _valued("times", "Sample times", "the variable with times in seconds, or none", "NAME"),
+    _valued("times", "Sample times", "the variable with each sample's time, or none", "NAME"),
+    _one_of("clock", "Times are in", "the unit of times; ticks need a rate", "s ms us ticks"),
     _valued(
         "sample_rate",
         "Sample rate (Hz)",
@@ -129,6 +135,12 @@ def in_page_words(message: str) -> str:
     return _reworded(message, control)
 
 
+def offered_in(message: str) -> list[tuple[Option, str]]:
+    """The options that a message names together with a value."""
+    found = _MENTION.findall(message)
+    return [(OPTIONS[n], value.strip(_QUOTE)) for n, value, _ in found if value and n in OPTIONS]
+
+
 def _reworded(message: str, word: Callable[[Option, str], str]) -> str:
     def replacement(found: re.Match[str]) -> str:
         option = OPTIONS.get(found[1] or found[3].replace("-", "_"))
@@ -158,8 +170,10 @@ def _checked(option: Option, value: Any) -> str | float:
         value = "yes" if value else "no"
     elif option.kind == "file" and isinstance(value, PathLike):
         value = fspath(value)
-    elif option.name == "exclude" and isinstance(value, list | tuple | range):
+    elif option.kind == "text" and isinstance(value, list | tuple | range):
         value = ",".join(map(str, value))
+    elif option.name == "clock" and value in ("µs", "μs"):
+        value = "us"
     if not isinstance(value, str):
         raise InputError(f"{option.keyword} must be text, not {value!r}.")
     if option.values and value not in option.values:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gspviz import progress
-from gspviz.recordings.importing import discovery
+from gspviz.recordings.importing import discovery, recipes
 from gspviz.recordings.importing.assembling import assemble
 from gspviz.recordings.importing.binarizing import Trace
 from gspviz.recordings.importing.choices import Reading
@@ -19,8 +19,14 @@ from gspviz.recordings.recording import Recording
 
 def read(path: Path, reading: Reading) -> tuple[Recording, tuple[Trace, ...]]:
     """`load`, leaving the choices in `reading` even when it fails."""
+    with reading:
+        return read_open(path, reading)
+
+
+def read_open(path: Path, reading: Reading) -> tuple[Recording, tuple[Trace, ...]]:
+    """`read`, leaving the files open until the caller ends `reading`."""
     path = Path(os.path.abspath(path.expanduser()))  # noqa: PTH100 (a link keeps its own name)
-    with formats.naming(path), reading, np.errstate(all="ignore"):
+    with formats.naming(path), np.errstate(all="ignore"):
         progress.report("Reading", 0.0)
         with progress.part(0.0, 0.5):
             contents = formats.contents_in(path, reading)
@@ -41,6 +47,7 @@ def record_of(format: str, reading: Reading) -> dict[str, Any]:
     return {
         "format": format,
         "choices": {choice.option: choice.value for choice in choices if choice.value is not None},
+        "recipe": recipes.recipe_of(reading),
         "warnings": list(reading.warnings),
         **reading.second_files,
         **{name: value for name, value in known.items() if value},

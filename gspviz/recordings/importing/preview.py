@@ -1,7 +1,7 @@
 """What an import would give, and why, for showing before anything is fitted."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ from gspviz.errors import InputError
 from gspviz.recordings.importing import pipeline
 from gspviz.recordings.importing.binarizing import Trace
 from gspviz.recordings.importing.choices import Choice, Reading
+from gspviz.recordings.importing.listing import Item, items_in
 from gspviz.recordings.importing.options import OPTIONS, checked
-from gspviz.recordings.readers.formats import Hindered, SavedModel
+from gspviz.recordings.readers.formats import ResourceError, SavedModel
 from gspviz.recordings.recording import Recording
 
 _RASTER_NEURONS, _RASTER_SAMPLES = 120, 400
@@ -33,6 +34,7 @@ class Preview:
 
     Attributes:
         traces: a few traces with their thresholds, when traces were binarized.
+        items: what the file holds, less `n_unlisted` arrays.
     """
 
     recording: Recording | None
@@ -42,21 +44,24 @@ class Preview:
     raster: Thumbnail | None = None
     traces: tuple[Trace, ...] = ()
     is_saved_model: bool = False
+    items: tuple[Item, ...] = ()
+    n_unlisted: int = 0
 
 
 def preview(path: str | os.PathLike[str], **options: Any) -> Preview:
     """Read as `load` does, but report bad input in the result, so that it can be put right."""
-    reading = Reading({})
-    try:
-        reading = Reading(checked(options))
-        recording, traces = pipeline.read(Path(path), reading)
-    except Hindered:
-        raise
-    except InputError as error:
-        so_far = _choices(reading), tuple(reading.warnings)
-        return Preview(None, str(error), *so_far, is_saved_model=isinstance(error, SavedModel))
-    warnings = tuple(reading.warnings)
-    return Preview(recording, None, _choices(reading), warnings, _raster(recording), traces)
+    with Reading({}) as reading:
+        try:
+            reading.options = checked(options)
+            recording, traces = pipeline.read_open(Path(path), reading)
+            found = Preview(recording, None, (), (), _raster(recording), traces)
+        except ResourceError:
+            raise
+        except InputError as error:
+            found = Preview(None, str(error), (), (), is_saved_model=isinstance(error, SavedModel))
+        items, more = items_in(Path(path), reading)
+    choices, warnings = _choices(reading), tuple(reading.warnings)
+    return replace(found, choices=choices, warnings=warnings, items=items, n_unlisted=more)
 
 
 def _choices(reading: Reading) -> tuple[Choice, ...]:

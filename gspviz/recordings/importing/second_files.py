@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +52,7 @@ def optional_unless_named(role: str, reading: Reading) -> Iterator[None]:
 
 def positions(path: Path, neurons: Neurons, reading: Reading) -> Floats | None:
     """Match by name where both files name the neurons, and else by order."""
-    file, variables = _open("positions_file", path, reading)
+    file, variables = opened("positions_file", path, reading)
     for keys in variables.values():
         if neurons.ids is not None and keys.role == "names":
             order = _rows_named(neurons.ids, keys)
@@ -76,7 +76,7 @@ def positions(path: Path, neurons: Neurons, reading: Reading) -> Floats | None:
 
 def attributes(path: Path, neurons: Neurons, reading: Reading) -> dict[str, Array]:
     """Every column, matched by name where one of them names the neurons, and else by order."""
-    file, variables = _open("attributes_file", path, reading)
+    file, variables = opened("attributes_file", path, reading)
     variables = _headed(variables, (neurons.total, len(neurons.rows)))
     variables = {name: v for name, v in variables.items() if len(v.sizes) == 1 and name != "rows"}
     key, order = _key(variables, neurons)
@@ -87,7 +87,7 @@ def attributes(path: Path, neurons: Neurons, reading: Reading) -> dict[str, Arra
             f"names them, but it holds {_described(variables)}. Check that it is the right file."
         )
     length = lengths[0] if key is None else variables[key].size
-    columns = {n: Variable(v.shape, v.load, v.text) for n, v in variables.items()}
+    columns = {n: replace(v, role=None) for n, v in variables.items()}
     found = beside(columns, (length, 0), "rows", {key})
     if key is None:
         order = neurons.in_order(np.arange(length))
@@ -153,7 +153,8 @@ def labels(
     path: Path, n_samples: int, times: Floats | None, trials: Ints | None, reading: Reading
 ) -> Strings | None:
     """One label for each sample or each trial, or a table of start, stop and label."""
-    file, variables = _open("labels_file", path, reading)
+    file, variables = opened("labels_file", path, reading)
+    variables = {n: replace(v, role=None) for n, v in variables.items() if v.role != "positions"}
     starts, stops = (
         next((v for name, v in variables.items() if name.lower().startswith(words)), None)
         for words in (("start", "onset", "begin"), ("stop", "offset", "end"))
@@ -176,7 +177,7 @@ def labels(
     return words if len(words) == n_samples else np.append(words, companions.UNLABELLED)[trials]
 
 
-def _open(option: str, path: Path, reading: Reading) -> tuple[str, Mapping[str, Variable]]:
+def opened(option: str, path: Path, reading: Reading) -> tuple[str, Mapping[str, Variable]]:
     with formats.naming(path):
         variables = formats.variables_in(path, reading)
     reading.second_files[option] = {"file": path.name, "sha256": formats.sha256([path])}

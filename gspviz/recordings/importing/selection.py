@@ -7,10 +7,10 @@ import numpy as np
 from gspviz.arrays import Bools, Floats, Strings
 from gspviz.errors import InputError
 from gspviz.recordings.importing.choices import Reading, counted
-from gspviz.recordings.importing.companions import fits, looks_like
+from gspviz.recordings.importing.companions import NONE, fits, looks_like, pick
 from gspviz.recordings.importing.contents import Contents
-from gspviz.recordings.importing.matrix import Matrix, Window
-from gspviz.recordings.importing.verdicts import verdicts_of
+from gspviz.recordings.importing.matrix import Matrix
+from gspviz.recordings.importing.verdicts import stated, verdicts_of
 
 _MOST_FLAGS = 32
 
@@ -30,11 +30,8 @@ def without_flags(matrix: Matrix, contents: Contents, axis: str, reading: Readin
         return n_neurons
     labels = contents.variables[sources[0]].load().ravel()
     rows = np.arange(max(2, n_neurons - _MOST_FLAGS), n_neurons)
-    tail = np.empty((len(rows), n_samples), np.int8)
-    for part, columns, values in Window(matrix, rows, range(n_samples)).blocks("Reading"):
-        tail[part, columns] = np.where(values == 0, 0, np.where(values == 1, 1, 2))
     flags = 0
-    for row in tail[::-1]:
+    for row in matrix.rows(rows)[::-1]:
         if row.all() or not np.array_equal(row, labels == labels[np.argmax(row)]):
             break
         flags += 1
@@ -48,7 +45,12 @@ def kept_neurons(
     contents: Contents, n_neurons: int, ids: Strings | None, reading: Reading
 ) -> Bools:
     kept = np.ones(n_neurons, np.bool_)
-    verdicts = verdicts_of(contents, n_neurons, ids, reading)
+    if "verdicts" not in reading.options:
+        verdicts = verdicts_of(contents, n_neurons, ids, reading)
+    elif (name := pick("verdicts", contents.variables, n_neurons, None, reading)) == NONE:
+        verdicts = {}
+    else:
+        verdicts = stated(contents.variables[name].load().ravel(), name)
     if verdicts:
         default = next((rule for rule, (mask, _) in verdicts.items() if mask.sum() > 1), "all")
         reason = "the file accepts fewer than two"

@@ -7,20 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from gspviz.arrays import Array, Bools, Floats, Ints
+from gspviz.recordings.importing import clocks
 from gspviz.recordings.importing.choices import Reading
+from gspviz.recordings.importing.clocks import ticks_in
 from gspviz.recordings.importing.companions import as_text, last_part
 from gspviz.recordings.importing.contents import Events, Variable
 
-_TICKS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "msec": 1e3, "us": 1e6, "µs": 1e6}
-_TICKS |= {"μs": 1e6, "min": 1 / 60, "milliseconds": 1e3, "microseconds": 1e6}
 _RATE = re.compile(r"fs|sr|sampl(e|ing)_?(rate|freq(uency)?)(_?hz)?", re.I)
 _SOME = 1 << 16  # events that are enough to tell
-
-
-def ticks_in(title: str, default: float) -> float:
-    """How many of the unit in a title such as "Time (ms)" or "timesMs" make a second."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title).lower())
-    return next((_TICKS[word] for word in words if word in _TICKS), default)
 
 
 def clock_of(name: str, times: Floats, variables: Mapping[str, Variable]) -> float | None:
@@ -40,22 +34,10 @@ def clock_of(name: str, times: Floats, variables: Mapping[str, Variable]) -> flo
 
 def in_seconds(events: Events, reading: Reading, ticks: float | None = None) -> Events:
     """Divide event times by the clock rate: `ticks`, if the file tells their unit."""
-    reason = "the times are taken as seconds" if ticks is None else "from the unit of the times"
-    rate = reading.choose("sample_rate", ticks or 1.0, reason)
-    if len(events.times) > 20 and ticks is None and "sample_rate" not in reading.options:
-        span = np.fmax.reduce(events.times) - np.fmin.reduce(events.times)
-        n_trials = 1 if events.trials is None else events.trials.max() + 1
-        each = len(events.times) / events.n_neurons / n_trials
-        if are_whole(events.times):
-            reading.warn(
-                "Every time is a whole number, yet they were read as seconds. If they count "
-                "milliseconds, frames or clock ticks, say how many make a second (`sample_rate=`)."
-            )
-        elif span > (10_000 if n_trials == 1 else 200) and each / span < 0.05:
-            reading.warn(
-                f"Read as seconds, the times span {span:,.0f} s and a neuron fires once in "
-                f"{span / each:,.0f} s. If they are milliseconds, set `sample_rate=` to 1000."
-            )
+    rate = clocks.chosen(reading, ticks)
+    reading.choose("sample_rate", rate, "ticks a second")
+    if len(events.times) > 20 and not reading.options.keys() & {"clock", "sample_rate"}:
+        clocks.check(events, rate, reading, uncertain=ticks is None, whole=are_whole(events.times))
     return events if rate == 1 else replace(events, times=events.times / rate)
 
 
@@ -108,6 +90,31 @@ def are_trains(lines: Floats) -> bool:
     if len(steps) < 12 or (real.sum(axis=1) > 2).sum() < 2 or real.sum(axis=1).max() < 5:
         return False
     return bool((steps >= 0).all() and (steps > 0).mean() > 0.9 and steps.std() > steps.mean() / 5)
+
+
+def is_list(times: Array, ids: Array) -> bool:
+    """Whether two vectors, by their values alone, hold spike times and each spike's unit."""
+    times, ids = times.ravel()[:_SOME].astype(np.float64), ids.ravel()[:_SOME]
+    units, which = np.unique(ids, return_inverse=True)
+    if len(times) < 20 or len(units) > len(times) / 3 or len(np.unique(times)) <= len(units):
+        return False
+    if ids.dtype.kind == "f" and not are_whole(ids):
+        return False
+    steps = np.diff(times)
+    # A clock ticks evenly, and laps or blocks follow each other where units fire side by side.
+    in_turn = (steps >= 0).all() and 1 < len(units) > np.count_nonzero(np.diff(which)) / 2
+    if in_turn or is_even(times):
+        return False
+    order = np.argsort(which, kind="stable")
+    within = np.diff(times[order])[np.diff(which[order]) == 0]
+    return bool((within > 0).mean() > 0.9)
+
+
+def is_even(times: Floats) -> bool:
+    """Whether it rises as a sample clock does, with at most some jitter and a few gaps."""
+    steps = np.diff(times[:_SOME])
+    usual = np.median(steps) if len(steps) > 3 else 0.0
+    return bool(usual > 0 and np.mean(abs(steps - usual) <= usual / 4) > 0.8)
 
 
 def axis_of_trains(piece: Floats) -> str | None:

@@ -4,16 +4,24 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from gspviz.errors import InputError
 from gspviz.recordings.importing import companions
-from gspviz.recordings.importing.candidates import Candidate, Store, candidates_in, of_events
+from gspviz.recordings.importing.candidates import (
+    Candidate,
+    Store,
+    as_stated,
+    candidates_in,
+    of_events,
+)
 from gspviz.recordings.importing.choices import Reading, listed
 from gspviz.recordings.importing.contents import Contents, Events, Variable
 from gspviz.recordings.importing.evidence import values
-from gspviz.recordings.importing.evidence.names import SPIKES, Named, named
+from gspviz.recordings.importing.evidence.names import SPIKES, NameScore, named
 from gspviz.recordings.importing.evidence.values import Look
 
-_CLEAR = 4  # points by which a winner must lead: more than a name or the values alone can give
+_CLEAR = 4  # points by which a winner must lead: more than a name alone can give
 _MOST_LOOKS = 40
 
 
@@ -22,17 +30,13 @@ class _Weighed:
     """`look` is None until the values have been looked at."""
 
     candidate: Candidate
-    named: Named
+    named: NameScore
     by_shape: int
     look: Look | None = None
 
     @property
     def points(self) -> int:
         return self.named + self.by_shape + (self.look or values.PLAIN).points
-
-    @property
-    def at_most(self) -> int:
-        return self.named + self.by_shape + (self.look or values.ACTIVITY).points
 
 
 def contents_of(
@@ -46,9 +50,19 @@ def contents_of(
     return likeliest(Store(format, dict(variables), nested), reading)
 
 
+def list_contents(store: Store, reading: Reading) -> None:
+    reading.arrays |= store.variables
+    for name, nested in store.nested.items():
+        cells = Variable(nested.shape, lambda: np.empty(0), role="cells")
+        reading.arrays[name] = nested.events or cells
+
+
 def likeliest(store: Store, reading: Reading) -> Contents:
     """Read the likeliest variable. When it is no clear winner, warn and name its rivals."""
     candidates = candidates_in(store)
+    list_contents(store, reading)
+    if (stated := as_stated(store, candidates, reading)) is not None:
+        return stated
     if not candidates:
         raise InputError(_no_matrix(store))
     ranked = _ranked(list(candidates.values()), store.variables, look="var" not in reading.options)
@@ -62,9 +76,9 @@ def likeliest(store: Store, reading: Reading) -> Contents:
                 f"It is not clear which variable is the activity. {_titled(best)} was read, but it "
                 f"could be {listed(map(_titled, rivals), 6)}. Choose with `var=`."
             )
-        elif best.named < 0 or (best.look and best.look.points < 0):
+        elif best.named + (best.look or values.PLAIN).points < 0 or best.points < -_CLEAR:
             reading.warn(f"{_titled(best)} was read, but may not be neural activity (`var=`).")
-        elif tables and best.named < Named.VAGUELY:
+        elif tables and best.named < NameScore.GENERIC:
             reading.warn(f"{name} was read, and not {listed(tables)}. {_WAY_OUT}")
     return candidates[name].contents(store.format, reading)
 
@@ -83,10 +97,10 @@ def _ranked(
     }
     largest = max(sizes)
     weighed = [
-        _Weighed(candidate, name, (size == largest) + _by_lengths(candidate, telling))
+        _Weighed(candidate, name, (size >= 0.99 * largest) + _by_lengths(candidate, telling))
         for candidate, name, size in zip(candidates, names, sizes, strict=True)
     ]
-    if look and len(weighed) > 1:
+    if look and (len(weighed) > 1 or weighed[0].named < 0):
         weighed.sort(key=_order, reverse=True)
         best = weighed[0]
         for each in weighed[:_MOST_LOOKS]:  # a look may load a large array, so only if it matters
@@ -137,14 +151,15 @@ def _size(candidate: Candidate) -> int:
 
 
 def _by_lengths(candidate: Candidate, telling: Mapping[str, tuple[str, Variable]]) -> int:
-    """A point if names, positions, labels or times agree with it. Fewer if it is too small."""
+    """A point if names, positions, labels or times agree with it. Fewer if small or square."""
     agrees = any(
         name != candidate.name and companions.fits(role, variable, length)
         for name, (role, variable) in telling.items()
         for length in candidate.shape
     )
     samples = math.prod(sorted(candidate.shape)[1:])
-    return agrees - 2 * (0 < sorted(candidate.shape)[-2] <= 3) - 3 * (samples < 50)
+    square = candidate.variable is not None and candidate.shape == candidate.shape[:1] * 2
+    return agrees - 2 * (0 < sorted(candidate.shape)[-2] <= 3) - 3 * (samples < 50 or square)
 
 
 def _order(weighed: _Weighed) -> tuple[int, ...]:
@@ -153,7 +168,7 @@ def _order(weighed: _Weighed) -> tuple[int, ...]:
         weighed.points,
         weighed.look is not None,
         candidate.variable is not None and min(candidate.shape) > 3,
-        _size(candidate),
+        -candidate.shape[0] if candidate.events else _size(candidate),
         bool(SPIKES.search(candidate.name)),
     )
 
@@ -163,7 +178,9 @@ def _is_outclassed(other: _Weighed, best: _Weighed) -> bool:
     # What shares a length with the activity is more often made from it than a second recording.
     related = bool(set(other.candidate.shape) & set(best.candidate.shape))
     discounted = other.named < 0 or other.by_shape < 0 or related
-    return (discounted and other.at_most <= best.points - _CLEAR) or other.named < 0 < best.named
+    at_most = other.named + other.by_shape + values.ACTIVITY.points
+    behind = discounted and at_most <= best.points - _CLEAR
+    return behind or (other.named < 0 < best.named and best.points >= at_most)
 
 
 def _is_rival(best: _Weighed, other: _Weighed) -> bool:
@@ -172,6 +189,15 @@ def _is_rival(best: _Weighed, other: _Weighed) -> bool:
     points = (other.look or values.ACTIVITY).points
     looks_better = other.look is not None and points > max(best.look.points, 0)
     behind = points <= 0 and other.points <= best.points - _CLEAR
+    if other.look is not None and best.look.points > 0:
+        # Values outrank a name, but only the plainest do so without a word.
+        disagree = other.named == NameScore.ACTIVITY > best.named
+        lines, best_lines = min(other.candidate.shape), min(best.candidate.shape)
+        plain = other.look == values.PLAIN and best.named < NameScore.ACTIVITY and other.named >= 0
+        if points <= 0:
+            behind = not (disagree or (plain and 2 * lines > best_lines))
+        behind |= other.look in (values.SYMMETRIC, values.CONSTANT)
+        behind |= other.look != values.SPIKE_TIMES and lines <= 3 and not 0 < best_lines <= 3
     if not looks_better and (behind or _is_outclassed(other, best)):
         return False
     return not _are_one_recording(best, other)
@@ -182,13 +208,16 @@ def _are_one_recording(best: _Weighed, other: _Weighed) -> bool:
     first, second = best.candidate, other.candidate
     if first.joins and second.name.startswith(first.name.removesuffix(":}")):
         return True
+    if first.events and second.events:  # the same trains, perhaps with a cell or two of settings
+        n = min(first.shape[0], second.shape[0])
+        return np.array_equal(*(e.times[e.neurons < n] for e in (first.events, second.events)))
     if first.variable is None or second.variable is None or other.look == values.SPIKE_TIMES:
         matrix_and_times = best.look == values.ACTIVITY and other.look == values.SPIKE_TIMES
         same_neurons = min(second.shape) in (0, *first.shape) and max(first.shape) >= 100
         return matrix_and_times and same_neurons and best.named > 0
     if sorted(first.shape) != sorted(second.shape):
         return False
-    if best.named == Named.ACTIVITY and (
+    if best.named == NameScore.ACTIVITY and (
         other.named < best.named or (SPIKES.search(first.name) and not SPIKES.search(second.name))
     ):
         return True
@@ -228,5 +257,5 @@ def _no_matrix(store: Store) -> str:
     )
     return (
         f"It holds no matrix with at least two neurons and two samples, only {found}. "
-        "Save a neurons × samples matrix in it, or spike times with a vector of neuron ids."
+        "If these are spikes, say which are the `spike_times=` and which the `unit_ids=`."
     )

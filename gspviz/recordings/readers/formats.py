@@ -3,6 +3,9 @@
 import errno
 import hashlib
 import re
+import struct
+import traceback
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,13 +18,17 @@ from gspviz.recordings.importing.contents import Contents, Variable
 from gspviz.recordings.readers import registry, unread
 
 _ANY_FOLDER = registry.Reader(".bundles.folder")
+_PARSERS = re.compile(
+    r"(h5py|zarr|numcodecs|pyarrow|python_calamine|zipfile|gzip|json|xml|scipy\.(io|sparse)|"
+    r"numpy\.lib\._?(format|npyio))"
+)
 
 
 class SavedModel(InputError):
     """The file is a model that gspviz exported, not activity."""
 
 
-class Hindered(InputError):
+class ResourceError(InputError):
     """The file may be sound, but memory, disk space or permission was lacking."""
 
 
@@ -61,7 +68,7 @@ def variables_in(path: Path, reading: Reading) -> Mapping[str, Variable]:
 
 @contextmanager
 def naming(path: Path, *, once: bool = False) -> Iterator[None]:
-    """Turn any failure to read `path` into one message that names it (only `once`)."""
+    """Turn a failure of the file at `path` into one message that names it (only `once`)."""
     try:
         yield
     except progress.Cancelled:
@@ -71,20 +78,33 @@ def naming(path: Path, *, once: bool = False) -> Iterator[None]:
             raise
         raise type(error)(f"{path.name}: {error}") from error.__cause__
     except MemoryError as error:
-        raise Hindered(f"{path.name}: There is not enough memory to read it.") from error
-    except Exception as error:  # each parser has its own ways to fail on a damaged file
+        raise ResourceError(f"{path.name}: There is not enough memory to read it.") from error
+    except Exception as error:  # each parser has its own ways to fail, and ours are not hidden
         if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.ENOSPC):
-            raise Hindered(f"{path.name}: {error.strerror}.") from error
+            raise ResourceError(f"{path.name}: {error.strerror}.") from error
         detail = " ".join(str(error).replace(str(path), path.name).split())[:120]
         if isinstance(error, OSError) and re.search("plugin|filter|open directory", str(error)):
             raise InputError(
                 f"{path.name}: It is compressed with an HDF5 filter, such as Blosc, that is not "
                 "installed. Save it again with gzip or zlib."
             ) from error
-        raise InputError(
-            f"{path.name}: The file is damaged or cut short ({detail or type(error).__name__}). "
-            "Save or copy it again."
-        ) from error
+        detail = detail or type(error).__name__
+        stack = traceback.walk_tb(error.__traceback__)
+        modules = [frame.f_globals.get("__name__", "") for frame, _ in stack]
+        of_input = isinstance(error, OSError | EOFError | UnicodeError | struct.error | zlib.error)
+        if of_input or any(map(_PARSERS.match, [*modules, type(error).__module__])):
+            raise InputError(
+                f"{path.name}: The file is damaged or cut short ({detail}). Save or copy it again."
+            ) from error
+        ours = [module for module in modules if module.startswith("gspviz.")][-1]
+        in_reader = ours.startswith(f"{__package__}.") and ours != __name__
+        if in_reader and isinstance(error, ValueError | LookupError):
+            raise InputError(
+                f"{path.name}: It is not laid out as its reader expects ({detail}). If the "
+                "program that wrote it can open it, the fault is gspviz's: please report it."
+            ) from error
+        error.add_note(f"gspviz failed while reading {path.name}. Please report this fault.")
+        raise
 
 
 def sha256(paths: Sequence[Path]) -> str:

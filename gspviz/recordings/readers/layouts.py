@@ -6,6 +6,8 @@ from gspviz.recordings.importing import variables
 from gspviz.recordings.importing.candidates import Store
 from gspviz.recordings.importing.choices import Reading, listed
 from gspviz.recordings.importing.contents import Contents
+from gspviz.recordings.importing.evidence.values import is_symmetric
+from gspviz.recordings.importing.matrix import Matrix
 from gspviz.recordings.readers import registry
 
 
@@ -16,7 +18,19 @@ def known(of: str, found: Any, reading: Reading) -> Contents | None:
 
 
 def of_store(store: Store, reading: Reading) -> Contents:
-    return known("store", store, reading) or variables.likeliest(store, reading)
+    """A tool's layout is told by names, so the user's roles and the values outrank it."""
+    variables.list_contents(store, reading)
+    earlier = dict(reading.choices), list(reading.warnings)
+    found = None if is_stated(reading) else known("store", store, reading)
+    if found and not (isinstance(found.activity, Matrix) and is_symmetric(found.activity)):
+        return found
+    reading.choices, reading.warnings = earlier
+    return variables.likeliest(store, reading)
+
+
+def is_stated(reading: Reading) -> bool:
+    """Whether the user has named the arrays that hold the spikes."""
+    return bool(reading.options.keys() & {"spike_times", "unit_ids"})
 
 
 def holder_of(holders: list[str], fields: tuple[str, ...], reading: Reading) -> str | None:

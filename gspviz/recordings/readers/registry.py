@@ -72,6 +72,7 @@ READERS: list[Reader] = [
     Folder(".sorters.spikeinterface", _SORTING, _SORTING),
     Folder(".imaging.suite2p", r"(F|spks)\.npy|plane\d+|combined"),
     Folder(".trees.zarr", rf"{_ZARR}|[CS]\.zarr", rf"{_ZARR}|c|\d+(\.\d+)*"),
+    Folder(".bundles.unit_files", r".*\.(txt|csv|tsv|npy|mat)"),
     File(".arrays.npy", rb"\x93NUMPY", ".npy"),
     File(".arrays.npz", _ZIP, ".npz"),
     File(".tables.spreadsheet", _ZIP + rb"|\xd0\xcf\x11\xe0", ".xls .xlsx"),

@@ -5,6 +5,7 @@ import re
 from gspviz.errors import InputError
 
 _PICTURE = "It is a picture or a movie, not activity. Extract traces first, as suite2p does."
+_PICKLE = "It is a Python pickle, which could run code. Save the array with numpy.save."
 _ARCHIVE = "This kind of archive is not read. Unpack it, or use zip."
 _ACQUIRED = (
     "It is a{} file, which is not read. Export its sorted spike times as CSV, .mat or NWB, "
@@ -12,8 +13,7 @@ _ACQUIRED = (
 )
 _BY_CONTENT = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II[*+]\0|MM\0\*|RIFF|<svg": _PICTURE,
-    rb"\x80[\x02-\x05]": "It is a Python pickle, which could run code. "
-    "Save the array with numpy.save.",
+    rb"\x80[\x02-\x05]|\([ld]p[01]\r?\n|[\]}]q[\0\x01]|c(numpy|copy_?reg)[\w.]*\r?\n": _PICKLE,
     rb"7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh9|.{257}ustar": _ARCHIVE,
     rb"%PDF": "It is a PDF document. Give the data file itself.",
     rb"version https://git-lfs": "It is a Git LFS pointer. Fetch the data with `git lfs pull`.",

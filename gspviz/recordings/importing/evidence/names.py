@@ -4,12 +4,12 @@ import re
 from enum import IntEnum
 
 
-class Named(IntEnum):
-    """The points that a name earns."""
+class NameScore(IntEnum):
+    """The points that a name earns. Values earn more."""
 
-    OTHERWISE = -4  # as something that is not activity
-    BLANKLY = 0
-    VAGUELY = 1  # as data of some kind
+    NOT_ACTIVITY = -3
+    UNINFORMATIVE = 0
+    GENERIC = 1
     ACTIVITY = 3
 
 
@@ -18,38 +18,35 @@ _ACTIVITY = re.compile(
     r"\b(\w*(spik|spk|raster|trace|dff|dfof)\w*|binar\w*|activit\w*|neural\w*|calcium|fluo\w*|"
     r"df ?(over ?)?f|delta ?f\w*|deconv\w*|firing|resp(onses?)?|trains?|transients?|sua|mua)\b"
 )
-_VAGUE = re.compile(
+_GENERIC = re.compile(
     r"\b([xyscfrz]|data?|events?|counts?|rates?|matrix|signals?|values?|array|times?|"
     r"timestamps?|ts|st|units?|neurons?|cells?|act|ca|fr)\b"
 )
-# These name another thing even beside a word for activity, as in spike_waveforms.
-_NEVER = re.compile(
-    r"\b(\w*wave\w*|wfs?|templates?|footprints?|masks?|amp(litude)?s?|shuff\w*|surrogates?|"
-    r"neuropil|fneu|background|corr(s|elations?|coef|mat)?|cov(ariances?)?|[ac]cgs?|isis?|"
-    r"weights?|couplings?|adjacency|connectivity|dist(ances?)?|pcs?|pca|features?|shapes?|"
-    r"snippets?|contours?|tuning|(rate ?)?maps?|intervals?|timerange|kernels?|embedding|"
-    r"eig\w*|loadings|assembl\w*|psths?)\b"
+# Only what can pass for activity by its values and shape needs to be known by name.
+# These name another thing even beside a word for activity, as in spike_amplitudes.
+_DERIVED = re.compile(
+    r"\b(\w*wave\w*|wfs?|templates?|snippets?|footprints?|masks?|amp(litude)?s?|shuff\w*|"
+    r"surrogates?|(neuropil|background)(?! (corr|sub))|fneu|[ac]cgs?|isis?|pcs?|pca|features?|"
+    r"tuning|(rate ?)?maps?|intervals?|timerange|assembl\w*|psths?)\b"
 )
 # These may only say when the activity was recorded, as in spikes_stim.
-_SELDOM = re.compile(
-    r"\b(stim\w*|songs?|sounds?|audio|spectro\w*|spec|im(g|age)?s?|pictures?|photos?|movies?|"
-    r"videos?|proj(ection)?|cn|pnr|lfps?|eeg|emg|ecog|behav\w*|speed|velocity|vel|wheel|pupil|eye|"
-    r"lick\w*|whisk\w*|motion|face|pos(itions?)?|coord\w*|centroids?|xyz?|kinematics?|hand|"
-    r"tracking|design|one ?hot|regressors?|labels?|rewards?|noise|params?|ops|options)\b"
+_NOT_NEURAL = re.compile(
+    r"\b(stim\w*|songs?|sounds?|audio|spec(tro\w*)?|im(g|age)?s?|movies?|videos?|lfps?|eeg|emg|"
+    r"ecog|behav\w*|lick\w*|whisk\w*|motion|kinematics?|design|regressors?|rewards?|ops|options)\b"
 )
 
 
-def named(name: str) -> Named:
+def named(name: str) -> NameScore:
     """The variable's own name decides, and if that says little, the names of what holds it."""
-    found = Named.BLANKLY
+    found = NameScore.UNINFORMATIVE
     for part in reversed(re.split(r"[./]", name)):
         words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", part).lower().strip()
-        if _NEVER.search(words):
-            return Named.OTHERWISE
+        if _DERIVED.search(words):
+            return NameScore.NOT_ACTIVITY
         if _ACTIVITY.search(words):
-            return Named.ACTIVITY
-        if _SELDOM.search(words):
-            return Named.OTHERWISE
-        if _VAGUE.search(words):
-            found = Named.VAGUELY
+            return NameScore.ACTIVITY
+        if _NOT_NEURAL.search(words):
+            return NameScore.NOT_ACTIVITY
+        if _GENERIC.search(words):
+            found = NameScore.GENERIC
     return found

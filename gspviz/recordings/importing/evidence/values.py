@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gspviz.arrays import Array, Floats
-from gspviz.recordings.importing import limits
+from gspviz.recordings.importing import limits, spike_times
 from gspviz.recordings.importing.contents import Variable
 from gspviz.recordings.importing.matrix import Matrix
 
@@ -22,8 +22,9 @@ class Look:
     like: str
 
 
-ACTIVITY, SPIKE_TIMES = Look(2, "activity"), Look(2, "spike times")
-PLAIN = Look(0, "nothing in particular")
+ACTIVITY, SPIKE_TIMES = Look(4, "activity"), Look(4, "spike times")
+PLAIN, NOISE = Look(0, "nothing in particular"), Look(0, "noise")
+SYMMETRIC, CONSTANT = Look(-8, "a table of pairs"), Look(-8, "one value throughout")
 
 
 def piece_of(matrix: Matrix, where: float = 0.5, cells: int = _CELLS) -> Floats:
@@ -36,9 +37,65 @@ def piece_of(matrix: Matrix, where: float = 0.5, cells: int = _CELLS) -> Floats:
     return lines if matrix.by_rows else lines.T
 
 
+def filled(piece: Floats) -> Floats:
+    """With the median in place of what is missing."""
+    present = np.isfinite(piece)
+    if present.all():
+        return piece
+    return np.where(present, piece, np.median(piece[present]) if present.any() else 0.0)
+
+
+def without_clocks(piece: Floats) -> Floats:
+    """Less the few lines that only rise, which would drown the rest."""
+    for axis in (0, 1):
+        rising = (np.diff(piece, axis=1 - axis) > 0).all(axis=1 - axis)
+        if piece.shape[1 - axis] >= 20 and 0 < rising.sum() <= min(3, len(rising) - 2):
+            return piece.compress(~rising, axis)
+    return piece
+
+
+def smoothness(lines: Floats) -> float:
+    """How much more neighbours along each line are alike than distant values are: 0 to 1."""
+    if lines.shape[1] < 8:
+        return 0.0
+    lag = lines.shape[1] // 2
+    near, far = (np.mean((lines[:, k:] - lines[:, :-k]) ** 2) for k in (1, lag))
+    scores = lines[:, 1:] * lines[:, :-1]
+    by_chance = np.sqrt(np.sum(scores**2)) / scores.size  # the standard error of their mean
+    return float(1 - near / far) if (far - near) / 2 > 6 * by_chance else 0.0
+
+
+def is_symmetric(matrix: Matrix) -> bool:
+    """As correlations and distances are. Only its first rows and columns are compared."""
+    if matrix.shape[0] != matrix.shape[1] or matrix.shape[0] < 8:
+        return False
+    corner = piece_of(matrix, 0)
+    corner = corner[: min(corner.shape), : min(corner.shape)]
+    apart = corner[~np.eye(len(corner), dtype=np.bool_)]
+    return bool(np.ptp(filled(apart)) and np.allclose(corner, corner.T, 1e-4, 0, equal_nan=True))
+
+
+def role_of(variable: Variable) -> str:
+    """What a vector, or two or three side by side, looks like beside the activity."""
+    values = variable.load().squeeze()
+    if len(variable.sizes) == 2 and not variable.text:
+        lines = filled((values if len(values) <= 3 else values.T).astype(np.float64))
+        moves = (smoothness(line[None] - line.mean()) > 0.9 for line in lines)
+        return "behaviour" if all(moves) else "positions"
+    if len(np.unique(values)) < values.size:
+        return "labels"
+    if variable.text:
+        return "names"
+    if spike_times.are_whole(values := values.astype(np.float64)):
+        return "numbers"
+    return "times" if spike_times.is_even(values) else "labels"
+
+
 def look_of(variable: Variable) -> Look:
     if len(variable.sizes) == 2:
-        piece = piece_of(variable.matrix())
+        if is_symmetric(matrix := variable.matrix()):
+            return SYMMETRIC
+        piece = piece_of(matrix)
         return look_of_piece(piece, whole=piece.size == variable.size)
     if variable.size > _MOST_WHOLE:
         return PLAIN
@@ -47,25 +104,22 @@ def look_of(variable: Variable) -> Look:
     for stack in (values, np.moveaxis(values, 2, 0)):  # of pictures, if that is what they are
         stack = np.nan_to_num(stack[::step].astype(np.float64))
         if _are_footprints(stack.reshape(len(stack), -1)):
-            return Look(-3, "footprints")
+            return Look(-4, "footprints")
         if all(map(_is_picture, stack[:3])):
-            return Look(-3, "pictures")
+            return Look(-4, "pictures")
     return _by_spread(stack.reshape(len(stack), -1))
 
 
 def look_of_piece(piece: Floats, *, whole: bool = True) -> Look:
-    present = np.isfinite(piece)
-    if not present.any() or np.ptp(piece[present]) == 0:
-        return Look(-3, "one value throughout") if whole else PLAIN
-    piece = np.where(present, piece, np.median(piece[present]))
-    if piece.shape[0] == piece.shape[1] and np.allclose(piece, piece.T):
-        return Look(-3, "a table of pairs")
+    piece = without_clocks(filled(piece))
+    if np.ptp(piece) == 0:
+        return CONSTANT if whole else PLAIN
     if _are_footprints(piece if piece.shape[0] < piece.shape[1] else piece.T):
-        return Look(-3, "footprints")
+        return Look(-4, "footprints")
     if _is_picture(piece):
-        return Look(-3, "a picture")
+        return Look(-4, "a picture")
     if _are_waveforms(piece) or _are_waveforms(piece.T):
-        return Look(-3, "waveforms")
+        return Look(-4, "waveforms")
     return _by_spread(piece)
 
 
@@ -80,7 +134,9 @@ def _by_spread(piece: Floats) -> Look:
         scores = (piece - piece.mean(axis=axis, keepdims=True)) / np.where(spread, spread, 1)
         if piece.shape[axis] >= 30 and (scores * scores * scores).mean() > 0.6:
             return ACTIVITY
-    return PLAIN
+    centred = [lines - lines.mean(axis=1, keepdims=True) for lines in (piece, piece.T)]
+    signed = piece.min() < 0 < piece.max()
+    return NOISE if signed and not any(map(smoothness, centred)) else PLAIN
 
 
 def _are_footprints(lines: Floats) -> bool:

@@ -9,7 +9,7 @@ from gspviz.arrays import Array
 from gspviz.recordings.importing import nests, spike_times
 from gspviz.recordings.importing.candidates import Store
 from gspviz.recordings.importing.contents import Variable
-from gspviz.recordings.importing.evidence.names import SPIKES, Named, named
+from gspviz.recordings.importing.evidence.names import SPIKES, NameScore, named
 
 DEPTH = 8  # of nested structs and cells
 _MOST_LISTED = 200  # from one cell array of matrices
@@ -100,7 +100,7 @@ def _add_arrays(store: Store, name: str, slots: _Slots, arrays: list[Variable]) 
 def _add_vectors(store: Store, name: str, places: Array, vectors: list[Array]) -> None:
     vectors = [vector if vector.size else np.empty(0) for vector in vectors]
     lengths = {vector.size for vector in vectors}
-    if lengths == {0, 1} and named(name) != Named.ACTIVITY:
+    if lengths == {0, 1} and named(name) != NameScore.ACTIVITY:
         vectors, lengths = [v if v.size else np.full(1, np.nan) for v in vectors], {1}
     rising = not any((vector[1:] < vector[:-1]).any() for vector in vectors)
     if len(lengths) == 1 and not (rising and max(lengths) > 3):

@@ -9,12 +9,12 @@ from gspviz.arrays import Floats
 from gspviz.errors import InputError
 from gspviz.recordings.importing import spike_times
 from gspviz.recordings.importing.choices import Reading
-from gspviz.recordings.importing.companions import unit_in
+from gspviz.recordings.importing.companions import PER_NEURON, unit_in
 from gspviz.recordings.importing.contents import Contents, Variable
-from gspviz.recordings.importing.spike_times import ticks_in
+from gspviz.recordings.importing.roles import DESCRIBING
 from gspviz.recordings.readers import layouts
 from gspviz.recordings.readers.imaging import imagej
-from gspviz.recordings.readers.tables import event_list
+from gspviz.recordings.readers.tables import event_list, list_columns
 from gspviz.recordings.readers.tables.cells import either_number
 from gspviz.recordings.readers.tables.frame import AnyTable, ArrayTable
 from gspviz.recordings.readers.tables.heading import INDEX, NEURON, TIME
@@ -30,7 +30,7 @@ _R_NAME = re.compile(r"(V|X|Var|Column)([0-9]+)")
 
 
 def contents_of_rows(rows: Rows, reading: Reading) -> Contents:
-    if (known := layouts.known("rows", rows, reading)) is not None:
+    if not layouts.is_stated(reading) and (known := layouts.known("rows", rows, reading)):
         return known
     table = TextTable(iter(rows), reading, rows.separator, needs_numbers=True)
     return contents_of(rows.format, table, reading)
@@ -41,11 +41,18 @@ def variables_of_rows(rows: Rows, reading: Reading) -> dict[str, Variable]:
 
 
 def contents_of(format: str, table: AnyTable, reading: Reading) -> Contents:
-    if isinstance(table, ArrayTable) and (trains := _padded_trains(format, table, reading)):
+    reading.arrays = {table.title(c): _column(table, c) for c in _first_and_last(table)}
+    if trains := _padded_trains(format, table, reading):
         return trains
     if (events := event_list.contents(format, table, reading)) is not None:
         return events
     variables, axis, aside = _describing_columns(table, reading)
+    for role in DESCRIBING:
+        for name, column in list_columns.stated(role, table, reading, needed=False).items():
+            variables[name] = _column(table, column)
+            aside.add(column)
+            lines = "rows" if role in PER_NEURON else "columns"
+            axis = lines, f"the column {name!r} has an entry for each row"
     columns = [column for column in table.numeric_columns.tolist() if column not in aside]
     if not columns:
         raise InputError(
@@ -71,18 +78,32 @@ def contents_of(format: str, table: AnyTable, reading: Reading) -> Contents:
     )
 
 
-def _padded_trains(format: str, table: ArrayTable, reading: Reading) -> Contents | None:
+def _padded_trains(format: str, table: AnyTable, reading: Reading) -> Contents | None:
     """A column of spike times for each neuron, filled out with NaN."""
-    columns = [c for c in table.numeric_columns.tolist() if table.names and table.names[c]]
-    start = spike_times.padded([table.numbers(column) for column in columns[:16]])
-    if table.text_columns or not spike_times.are_trains(start):
+    columns = list(list_columns.stated("spike_times", table, reading).values())
+    if len(columns) > 1:
+        reading.choose("spike_times", None, "")
+    elif layouts.is_stated(reading) or table.text_columns or not isinstance(table, ArrayTable):
         return None
-    if reading.choose("layout", "trains", "its columns rise as spike times do") != "trains":
-        return None
-    events = spike_times.of_padded(table.matrix(columns).read(0, len(columns)))
+    else:
+        columns = [c for c in table.numeric_columns.tolist() if table.names and table.names[c]]
+        if not spike_times.are_trains(spike_times.padded(list(map(table.numbers, columns[:16])))):
+            return None
+        if reading.choose("layout", "trains", "its columns rise as spike times do") != "trains":
+            return None
+    events = spike_times.of_padded(np.stack(list(map(table.numbers, columns))))
     names = Variable.of(np.array([table.title(column) for column in columns]), role="names")
     activity = spike_times.in_seconds(events, reading)
     return Contents(format=f"{format}, spike times", activity=activity, variables={"header": names})
+
+
+def _column(table: AnyTable, column: int, role: str | None = None) -> Variable:
+    text = column in table.text_columns
+    return Variable((table.n_rows,), partial(table.column, column), text, along="rows", role=role)
+
+
+def _first_and_last(table: AnyTable) -> list[int]:
+    return sorted({*range(table.width)[:256], *range(table.width)[-8:]})
 
 
 def variables_of(table: AnyTable) -> dict[str, Variable]:
@@ -93,7 +114,7 @@ def variables_of(table: AnyTable) -> dict[str, Variable]:
         role = "names" if NEURON.fullmatch(name) else None
         if table.names and INDEX.fullmatch(table.names[column]) and not text and table.width > 1:
             continue
-        found[name] = Variable((table.n_rows,), partial(table.column, column), text, role=role)
+        found[name] = _column(table, column, role)
     numeric = [c for c in table.numeric_columns.tolist() if table.title(c) in found]
     numeric = [c for c in numeric if found[table.title(c)].role is None]
     if coordinates := _coordinates(table) or (numeric if len(numeric) in (2, 3) else []):
@@ -128,8 +149,7 @@ def _describing_columns(
         if text and role in ("times", "labels") and _MEASURED.fullmatch(table.coded(column)[1][-1]):
             reading.warn(f"The column {name!r} has words among its numbers, so it is read as text.")
         if role == "times" and not text:
-            times = table.numbers(column) / ticks_in(name, 1.0)
-            variables[name] = Variable.of(times, along="rows", role=role)
+            variables[name] = Variable.of(table.numbers(column), along="rows", role=role)
         elif role in ("names", "labels"):
             variables[name] = Variable.of(table.column(column), along="rows", role=role)
         if role in ("times", "samples") or _LABEL.fullmatch(name):

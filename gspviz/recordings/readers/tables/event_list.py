@@ -7,10 +7,11 @@ import numpy as np
 
 from gspviz.arrays import Array, Bools, Ints
 from gspviz.errors import InputError
-from gspviz.recordings.importing import event_arrays, spike_times
+from gspviz.recordings.importing import clocks, event_arrays, spike_times
 from gspviz.recordings.importing.choices import Reading, counted, listed
 from gspviz.recordings.importing.companions import as_text
 from gspviz.recordings.importing.contents import Contents, Events, Variable
+from gspviz.recordings.readers import layouts
 from gspviz.recordings.readers.tables import list_columns, long_form
 from gspviz.recordings.readers.tables.frame import AnyTable
 from gspviz.recordings.readers.tables.list_columns import ListColumns, numbered
@@ -31,10 +32,12 @@ def contents(format: str, table: AnyTable, reading: Reading) -> Contents | None:
     """None if the table is a matrix."""
     asked = reading.options.get("layout")
     found = list_columns.by_header(table, forced=asked == "events")
-    if found is None and table.width > list_columns.WIDEST and asked is None:
+    stated = layouts.is_stated(reading)
+    if found is None and table.width > list_columns.WIDEST and asked is None and not stated:
         return None
-    unnamed = None if found else _unnamed_columns(table)
+    unnamed = None if found or stated else _unnamed_columns(table)
     found = found or (None if unnamed else list_columns.by_values(table, forced=asked == "events"))
+    found = list_columns.as_stated(table, found, reading)
     default = "events" if found or unnamed else "matrix"
     reason = (
         "it has a neuron and a time in each row"
@@ -48,6 +51,7 @@ def contents(format: str, table: AnyTable, reading: Reading) -> Contents | None:
         return event_arrays.contents(format, rows, unnamed, reading)
     if found is None:
         raise InputError("An event list needs a column of neurons and one of times (`layout=`).")
+    reading.choose("unit_ids", ",".join(map(table.title, found.keys)), "it gives each row's unit")
     neurons = _in_one_well(table, found, reading)
     known = neurons.of_row >= 0
     title = " and ".join(map(table.title, found.keys))
@@ -63,7 +67,7 @@ def contents(format: str, table: AnyTable, reading: Reading) -> Contents | None:
     trials = None
     if found.trial is not None:
         name = table.title(found.trial)
-        if reading.choose("trials", name, "it gives each row's trial", (name, "none")) == name:
+        if reading.choose("trials", name, "it gives each row's trial") != "none":
             trials = numbered(table, found.trial)[0]
             if (lost := known & (trials < 0)).any():
                 reading.warn(f"Left out {counted(int(lost.sum()), 'row')} with no trial.")
@@ -71,7 +75,10 @@ def contents(format: str, table: AnyTable, reading: Reading) -> Contents | None:
     if (
         matrix := long_form.contents(base, table, found, neurons.of_row, trials, known, reading)
     ) is not None:
+        if "spike_times" in reading.options:
+            reading.choose("spike_times", None, "")
         return matrix
+    reading.choose("spike_times", table.title(found.time), "it gives each row's time")
     if found.value is not None:
         values = table.numbers(found.value)
         if (values == 0).any():
@@ -86,7 +93,7 @@ def contents(format: str, table: AnyTable, reading: Reading) -> Contents | None:
     )
     if trials is not None:
         variables |= _by_trial(table, found, trials, known)
-    ticks = spike_times.ticks_in(table.title(found.time), 0.0) or None
+    ticks = clocks.ticks_in(table.title(found.time), 0.0) or None
     return replace(
         base,
         format=f"{format}, list of events",

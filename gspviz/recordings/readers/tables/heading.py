@@ -48,8 +48,14 @@ def is_ignored(row: Row) -> bool:
     """Whether the row is empty or a comment."""
     first = cleaned(row[0]).lower() if row else ""
     if first.startswith(COMMENTS):
-        return first not in MISSING
+        return first not in MISSING and not is_numbered(row)
     return not first and not any(map(cleaned, row))
+
+
+def is_numbered(row: Row) -> bool:
+    """Whether it starts with a name such as #4 and goes on with numbers, as no comment does."""
+    name, *rest = re.split(r"[\s,;|]+", " ".join(row[:8]).strip(), maxsplit=8)
+    return bool(re.fullmatch(r"#\d+[a-z]?", name)) and "n" in map(_kind, rest[:2])
 
 
 def filled_width(row: Row) -> int:

@@ -1,11 +1,14 @@
 """Which columns of a list hold the neuron, the time, the trial and the well."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gspviz.arrays import Array, Floats, Ints
+from gspviz.errors import InputError
+from gspviz.recordings.importing import roles
+from gspviz.recordings.importing.choices import Reading, listed
 from gspviz.recordings.importing.discovery import natural_order
 from gspviz.recordings.importing.trials import TRIAL
 from gspviz.recordings.readers.tables.frame import AnyTable
@@ -32,6 +35,42 @@ class ListColumns:
     well: int | None = None
     value: int | None = None
     others: tuple[int, ...] = ()
+
+
+def stated(
+    option: str, table: AnyTable, reading: Reading, *, needed: bool = True
+) -> dict[str, int]:
+    """The columns that an option names, by their titles or as "column 3"."""
+    if option not in reading.options or f"{option}_file" in reading.options:
+        return {}
+    titles = {table.title(at): at for at in range(table.width)}
+    known = {f"column {at + 1}": at for at in range(table.width)} | titles
+    names = roles.split(reading.options[option], titles)
+    for name in names if needed else ():
+        if name not in known:
+            raise InputError(f"`{option}=` cannot be {name!r} here. Choose from {listed(titles)}.")
+        if option == "spike_times" and known[name] in table.text_columns:
+            raise InputError(f"{name} holds text, and not times. Check `spike_times=`.")
+    return {name: known[name] for name in names if name in known}
+
+
+def as_stated(table: AnyTable, guess: ListColumns | None, reading: Reading) -> ListColumns | None:
+    """The `guess`, with the columns that the user has named in place of its own."""
+    keys, time = (tuple(stated(o, table, reading).values()) for o in ("unit_ids", "spike_times"))
+    trial = next(iter(stated("trials", table, reading, needed=False).values()), None)
+    if guess is None and not keys and not time:
+        return None
+    if guess is not None:
+        time = time or tuple({guess.time} - {*keys})
+        keys = keys or tuple(key for key in guess.keys if key not in (*time, trial))
+    if not keys or not time:
+        raise InputError(f"Say also which are the `{'unit_ids' if time else 'spike_times'}=`.")
+    guess = guess or ListColumns(keys, time[0])
+    trial = guess.trial if trial is None and guess.trial not in (*keys, *time) else trial
+    rest = {*range(min(table.width, 2 * WIDEST))} - {*keys, *time, trial, guess.well}
+    others = sorted(at for at in rest if not (table.names and INDEX.fullmatch(table.names[at])))
+    value = guess.value if guess.value in others else None
+    return replace(guess, keys=keys, time=time[0], trial=trial, value=value, others=tuple(others))
 
 
 def by_header(table: AnyTable, *, forced: bool) -> ListColumns | None:
@@ -63,10 +102,24 @@ def by_header(table: AnyTable, *, forced: bool) -> ListColumns | None:
     if trial is None and headed(_SESSION) and (np.diff(table.numbers(time)) < 0).any():
         trial = headed(_SESSION)[0]  # its clock may start again, as a trial's does
     value = next((at for at in headed(_VALUE) if at not in table.text_columns), None)
-    taken = {*keys, time, trial, well}
-    others = [at for at in range(min(table.width, 2 * WIDEST)) if at not in taken]
-    others = [at for at in others if not INDEX.fullmatch(names[at])]
-    return ListColumns(keys, time, trial, well, value, tuple(others))
+    if not units and table.width <= WIDEST:
+        rest = sorted({*range(table.width)} - {*keys, time, trial, well, value})
+        keys += tuple(at for at in rest if _is_sort_code(table, at, keys[-1], time, trial))[:1]
+    return ListColumns(keys, time, trial, well, value)
+
+
+def _is_sort_code(table: AnyTable, column: int, channel: int, time: int, trial: int | None) -> bool:
+    """Whether it takes a few values that alternate on a channel. A condition's come in blocks."""
+    codes, values = numbered(table, column)
+    if len(values) > 12 or (values.dtype.kind == "f" and (values % 1).any()):
+        return False
+    channels = numbered(table, channel)[0]
+    trials = np.zeros(table.n_rows) if trial is None else numbered(table, trial)[0]
+    order = np.lexsort((table.numbers(time), trials))
+    by_channel = order[np.argsort(channels[order], kind="stable")]
+    within = np.diff(channels[by_channel]) == 0
+    changes = np.count_nonzero(np.diff(codes[by_channel])[within])
+    return bool(changes > 2 * len(values) and np.mean(np.diff(codes[order]) != 0) > 0.1)
 
 
 def _repeats(table: AnyTable, column: int) -> bool:

@@ -6,7 +6,6 @@ import numpy as np
 
 from gspviz.arrays import Bools, Ints
 from gspviz.errors import InputError
-from gspviz.recordings.importing import spike_times
 from gspviz.recordings.importing.choices import Reading, listed
 from gspviz.recordings.importing.contents import Contents, Variable
 from gspviz.recordings.importing.evidence.names import SPIKES, named
@@ -71,8 +70,7 @@ def contents(
     grid[neurons, sample] = series[name]
     clock = table.title(found.time)
     if TIME.fullmatch(clock) or moments[0] != 0:
-        seconds = moments / spike_times.ticks_in(clock, 1.0)
-        variables[clock] = Variable.of(seconds, along="columns", role="times")
+        variables[clock] = Variable.of(moments, along="columns", role="times")
     if trial is not None:
         variables["trial"] = Variable.of(trial, role="trials")
     axis = "rows", "each row gives one neuron's value at one time"

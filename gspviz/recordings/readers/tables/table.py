@@ -15,8 +15,20 @@ from gspviz.errors import InputError
 from gspviz.recordings.importing import limits
 from gspviz.recordings.importing.choices import Reading, counted
 from gspviz.recordings.importing.matrix import Matrix
-from gspviz.recordings.readers.tables.cells import Converter, NotANumber, cleaned, decimal_of
-from gspviz.recordings.readers.tables.heading import Row, filled_width, heading_of, is_ignored
+from gspviz.recordings.readers.tables.cells import (
+    Converter,
+    NotANumber,
+    cleaned,
+    decimal_of,
+    either_number,
+)
+from gspviz.recordings.readers.tables.heading import (
+    Row,
+    filled_width,
+    heading_of,
+    is_ignored,
+    is_numbered,
+)
 
 _BATCH_ROWS, _BATCH_CELLS = 1 << 11, 1 << 17
 _HEAD_ROWS, _HEAD_CELLS = 200, 1 << 20
@@ -49,12 +61,17 @@ class TextTable:
         heading = heading_of(head, reading, needs_numbers=needs_numbers)
         self.names, self.status, self.width = heading.names, heading.status, heading.width
         self.text_columns = heading.text_columns
+        if not needs_numbers:
+            head += rows
+            words = _with_words(head[heading.start :], self.width)
+            self.text_columns = tuple(sorted({*self.text_columns, *words}))
         self.numeric_columns = np.setdiff1d(np.arange(self.width), self.text_columns)
         self.n_rows = 0
         self._reading = reading
         self._words: dict[int, list[pa.Array]] = {column: [] for column in self.text_columns}
         self._file = reading.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self._batches: list[tuple[int, int, np.dtype]] = []  # first row, offset and type
+        self._commented: list[int] = []  # rows that would be data but for their first character
         self._last_note: tuple[int, Row] | None = None
         body = head[heading.start :]
         decimal = "point"
@@ -82,11 +99,18 @@ class TextTable:
             raise InputError(
                 "It has a header but no rows of data. Check that it was saved in full."
             )
+        if self._commented:
+            self._reading.warn(
+                f"Left out {counted(len(self._commented), 'row')} of numbers as comments, from row "
+                f"{self._commented[0]:,}. If they are data, remove the sign that starts them."
+            )
         if self._last_note:
             self._reading.warn(f"Left out the note below the table, in row {self._last_note[0]:,}.")
 
     def _tidied(self, row: Row, row_number: int) -> Row | None:
-        if is_ignored(row):
+        if is_ignored(row) or (0 not in self.text_columns and is_numbered(row)):
+            if len(row) == self.width > 1 and _is_number(row[-1]) and len(row[0].split()) == 1:
+                self._commented.append(row_number)
             return None
         if row[0] in SUMMARIES:
             self._reading.warn(f"Left out row {row_number:,}, {row[0]!r}, as a summary.")
@@ -172,6 +196,22 @@ class TextTable:
 
     def title(self, column: int) -> str:
         return (self.names[column] if self.names else "") or f"column {column + 1}"
+
+
+def _is_number(cell: str) -> bool:
+    return bool(np.isfinite(np.float64(either_number(cell))))
+
+
+def _with_words(rows: list[Row], width: int) -> set[int]:
+    """The columns that hold a word in any row, as a layer called 2/3 is."""
+    rows = [row for row in rows if len(row) >= width and not is_ignored(row)]
+    rows = [row for row in rows if row[0] not in SUMMARIES and filled_width(row) > 1]
+    distinct = ({row[at] for row in rows} for at in range(min(width, 256)))
+    return {
+        at
+        for at, cells in enumerate(distinct)
+        if len(cells) < 1000 and None in map(either_number, cells)
+    }
 
 
 def _is_regular(batch: list[Row], width: int) -> bool:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from gspviz.arrays import Floats
 from gspviz.errors import InputError
-from gspviz.recordings.importing import spike_times
+from gspviz.recordings.importing import clocks, spike_times
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Variable
 from gspviz.recordings.readers.tables import cells
@@ -64,7 +64,7 @@ def contents(rows: Rows, reading: Reading) -> Contents | None:
             ) from None
         trains.append(times[spike_times.unpadded(times[None])[0]])
     names = np.array([cells.cleaned(line[0]).rstrip(":") for line in lines])
-    ticks = spike_times.ticks_in(names[0], 0.0) if named and "(" in names[0] else unit
+    ticks = clocks.ticks_in(names[0], 0.0) if named and "(" in names[0] else unit
     return Contents(
         format=f"{rows.format}, spike times",
         activity=spike_times.in_seconds(spike_times.of_trains(trains), reading, ticks or None),
@@ -75,7 +75,7 @@ def contents(rows: Rows, reading: Reading) -> Contents | None:
 def _without_unit(lines: list[Row]) -> tuple[list[Row], float]:
     """Neo writes the unit after each time. Gives how many of it make a second, or 0."""
     word = (lines[-1][1:2] or lines[-1])[0].rpartition(" ")[2] if lines else ""
-    if not (word.isalpha() and (ticks := spike_times.ticks_in(word, 0.0))):
+    if not (word.isalpha() and (ticks := clocks.ticks_in(word, 0.0))):
         return lines, 0.0
     return [[cell.removesuffix(word) for cell in line] for line in lines], ticks
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gspviz.errors import InputError
 from gspviz.recordings.importing.candidates import Store
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Variable
@@ -16,9 +17,16 @@ def read(path: Path, reading: Reading) -> Contents:
 
 
 def contents_of(tree: Tree, format: str, reading: Reading) -> Contents:
-    if (known := layouts.known("tree", tree, reading)) is not None:
-        return known
     store = Store(format, tree.variables())
+    reading.arrays |= store.variables
+    if not layouts.is_stated(reading):
+        try:
+            if (known := layouts.known("tree", tree, reading)) is not None:
+                return known
+        except InputError:
+            asked = reading.choices.get("var")  # a dataset that the layout has no use for
+            if not asked or asked.value in asked.alternatives or asked.value not in store.variables:
+                raise
     tree.check_inside(any(len(variable.sizes) > 1 for variable in store.variables.values()))
     for name, dataset in tree.datasets.items():
         if dataset.dtype.names and dataset.ndim == 1 and dataset.nbytes < 2**30:
