@@ -1,14 +1,19 @@
 """Getting files in, in a real browser."""
 
 import base64
+import json
+import subprocess
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy.io import savemat
 
 from gspviz.compute.storage.library import Library
 from tests.browser.looking import settle, traces
 from tests.recording_files import (
+    binned,
+    cell_array,
     listed,
     saved,
     states,
@@ -18,7 +23,7 @@ from tests.recording_files import (
     write_suite2p,
 )
 from tests.recording_files import traces as simulated_traces
-from tests.serving import Server
+from tests.serving import PROGRAM, Server
 
 PLOTS = ("entropy-drops", "network", "coupling-information", "synergy-frustration")
 
@@ -158,3 +163,43 @@ def test_each_well_of_a_plate_is_added_as_a_recording(page, server, tmp_path):
     page.get_by_role("button", name="Add all 2").click()
     page.wait_for_url("**/overview?rec=*")
     assert stored(server)["plate B2"].provenance["choices"]["well"] == "B2"
+
+
+def role(page, name):
+    return page.get_by_label(f"Role of {name}", exact=True)
+
+
+def test_two_vectors_are_mapped_by_clicks_and_the_recipe_reads_another(page, real_data, tmp_path):
+    upload(page, real_data / "misread" / "two_vectors.mat")
+    expect(role(page, "a")).to_have_value("unit_ids")
+    expect(page.get_by_alt_text("The values of b")).to_have_js_property("naturalWidth", 96)
+    role(page, "a").select_option(label="—")
+    expect(role(page, "a")).to_have_value("")
+    role(page, "a").select_option(label="Spike times")
+    expect(page.locator(".notice.failed")).to_contain_text("“Unit ids”")
+    role(page, "b").select_option(label="Spike times")
+    expect(role(page, "a")).not_to_have_value("spike_times")
+    role(page, "a").select_option(label="Unit ids")
+    page.wait_for_url("**unit_ids=a**")
+    expect(tile(page, "Neurons")).to_have_text("8")
+    expect(tile(page, "Samples")).to_have_text("2,000")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save the recipe").click()
+    download.value.save_as(tmp_path / "lab.json")
+
+    times, units = listed(trains(5, seed=3))
+    decoy = np.random.default_rng(0).integers(9, size=len(times))  # it would be the first guess
+    savemat(tmp_path / "next.mat", {"c": decoy, "a": units, "b": times})
+    words = ["inspect", tmp_path / "next.mat", "--recipe", tmp_path / "lab.json", "--json"]
+    report = json.loads(subprocess.run([*PROGRAM, *words], capture_output=True, check=True).stdout)
+    assert (report["neurons"], report["warnings"]) == (5, [])
+    assert report["active"] == binned(trains(5, seed=3)).sum()
+
+
+def test_a_likely_clock_is_one_click_away(page, tmp_path):
+    microseconds = cell_array([np.rint(1e6 * train) for train in trains()])
+    savemat(tmp_path / "ticks.mat", {"units": microseconds})
+    upload(page, tmp_path / "ticks.mat")
+    page.get_by_role("link", name="Times are in: microseconds").click()
+    expect(tile(page, "Samples")).to_have_text(f"{binned(trains()).shape[1]:,}")
+    expect(page.get_by_label("Sample rate (Hz)")).to_have_count(0)

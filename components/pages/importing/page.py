@@ -19,7 +19,7 @@ from gspviz.components.panel import Panel
 from gspviz.components.serving.upload_routes import register_uploads
 from gspviz.components.view import Nothing, View
 from gspviz.compute.calls import Call, call
-from gspviz.compute.estimate import describe_duration, estimate_fit
+from gspviz.compute.estimate import describe_duration, estimate_fit, shortlist_offer
 from gspviz.compute.sources import parts_in, previewed, under
 from gspviz.compute.storage.library import Entry
 from gspviz.compute.storage.rereading import add_reading
@@ -182,7 +182,8 @@ def _add(view: View) -> list[Any]:
         entries.append(entry)
         remarks += [_notice(remark, "warning")] if remark else []
         size = entry.n_neurons, entry.n_samples, entry.active_share
-        if len(names) == 1 or not estimate_fit(*size).is_long:  # its cost was shown, or is small
+        # One recording's cost was shown. Overview asks first if there is a quicker search to offer.
+        if (len(names) == 1 and not shortlist_offer(*size)) or not estimate_fit(*size).is_long:
             view.workspace.jobs.submit(view.fit("greedy", library.stored(entry)))
         if len(names) > 1 and found.warnings:
             remarks.append(_notice(f"{name}: {' '.join(found.warnings)}", "warning"))
