@@ -13,9 +13,17 @@ from gspviz.analysis.groups.ordering import neuron_order
 from gspviz.components.figures.raster import whole_raster
 from gspviz.recordings.demo import demo_recording
 from tests.benchmarks.measure import Figure, matrix_product_seconds, seconds, v1
-from tests.planted_groups import held_out_order_scores, planted_assemblies, spatial_activity
+from tests.planted_groups import (
+    held_out_order_scores,
+    jaccard,
+    overlapping_assemblies,
+    planted_assemblies,
+    spatial_activity,
+    tuned_cells,
+    typed_circuit,
+)
 
-_SEEDS = range(1000, 1100)
+_SEEDS = range(3000, 3100)
 
 
 def _zoom_seconds(recording, rows):
@@ -77,6 +85,38 @@ def assembly_rates():
     return figures
 
 
+def overlap_rates():
+    def found(activity):
+        return assemblies(activity, gspviz.fit(activity))
+
+    for name, options in (
+        ("Five assemblies of 30 that share 10 with each neighbour", {}),
+        ("Eight of 15 that share 5", {"count": 8, "size": 15, "shared": 5}),
+        ("Five of 30, with unequal rates and one gain", {"varied": True}),
+    ):
+        cases = (overlapping_assemblies(seed, **options) for seed in _SEEDS)
+        runs = [(found(activity), truth) for activity, truth in cases]
+        yield Figure(f"{name}: Jaccard", np.mean([jaccard(*run) for run in runs]), "", None, 0.9)
+        yield Figure("Called a continuum", sum(run[0].continuum for run in runs), "of 100", 7)
+    for name, options in (("ring", {}), ("track", {"sharpness": 20, "turn": 0.5})):
+        said = sum(found(tuned_cells(seed, **options)).continuum for seed in _SEEDS)
+        yield Figure(f"A {name} called a continuum", said, "of 100", at_least=90)
+
+
+def type_rates():
+    for name, options, limits in (
+        ("False preference, one type 3 × as active", {}, (7, None)),
+        ("The same under a shared gain", {"gain": 0.7}, (7, None)),
+        ("Eightfold preference found, equal rates", {"preference": 8, "faster": 1}, (None, 70)),
+        ("The same, one type 3 × as active", {"preference": 8}, (None, 50)),
+    ):
+        found = 0
+        for activity, types in (typed_circuit(seed, **options) for seed in _SEEDS):
+            model = gspviz.fit(activity)
+            found += group_coupling(activity, model, types, shuffles=199).p_value <= 0.05
+        yield Figure(name, found, "of 100", *limits)
+
+
 def coupling_rates():
     planted = beyond = shuffled = by_place = explained = 0
     for seed in _SEEDS:
@@ -102,5 +142,8 @@ def coupling_rates():
     ]
 
 
+PARTS = (speeds, assembly_rates, overlap_rates, type_rates, coupling_rates)
+
+
 def run():
-    return [*speeds(), *assembly_rates(), *coupling_rates()]
+    return [figure for part in PARTS for figure in part()]
