@@ -1,9 +1,12 @@
 """Attributes as groups, and who couples with whom."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import gspviz
+from gspviz.analysis.evidence.edges import edge_evidence
 from gspviz.analysis.groups.categories import categories, preferred_labels
 from gspviz.analysis.groups.listing import coupling_table
 from gspviz.analysis.groups.mixing import group_coupling
@@ -71,16 +74,19 @@ def test_types_that_rate_alone_tells_apart_cannot_be_judged():
     assert group_coupling(activity, gspviz.fit(activity), types).sentence.startswith("Cannot tell")
 
 
-def test_the_count_can_be_limited_to_some_edges(fitted):
-    recording, kinds = fitted[0], np.array(["a", "b"] * 150)
-    model = gspviz.fit(recording, neurons=np.arange(100, 300))
-    some = model.neurons[model.edges[:40]]
-    found = group_coupling(recording, model, kinds, edges=some, shuffles=19).to_frame()
-    assert found.edges.sum() == 40 and found.edges[1] == (some.sum(axis=1) % 2).sum()
-    assert found.bits.sum() == pytest.approx(model.mutual_information[:40].sum())
-    assert "no edge" in group_coupling(recording, model, kinds, edges=[], shuffles=19).sentence
-    with pytest.raises(gspviz.InputError, match="pairs of the model's neurons"):
-        group_coupling(recording, model, kinds, edges=[[0, 150]])
+def test_the_count_can_be_limited_to_the_edges_with_evidence():
+    activity, types = typed_circuit(0, neurons=40)
+    model = gspviz.fit(activity)
+    evidence = edge_evidence(activity, model)
+    kept = evidence.beyond_shared_input
+    found = group_coupling(activity, model, types, evidence=evidence, shuffles=19).to_frame()
+    assert 0 < found.edges.sum() == kept.sum() < len(kept)
+    assert found.edges[0] == (types[evidence.edges[kept]] == "fast").all(axis=1).sum()
+    assert found.bits.sum() == pytest.approx(model.mutual_information[kept].sum())
+    nothing = replace(evidence, q_shared_input=np.ones(len(kept)))
+    assert "no edge" in group_coupling(activity, model, types, evidence=nothing).sentence
+    with pytest.raises(gspviz.InputError, match="another network"):
+        group_coupling(activity, gspviz.fit(activity, "tree"), types, evidence=evidence)
 
 
 def test_groups_that_only_lie_together_are_put_down_to_distance(fitted):

@@ -4,21 +4,20 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from gspviz.analysis.exploring.layout import network_layout
 from gspviz.analysis.exploring.tables import Table
 from gspviz.analysis.groups.assemblies import Assemblies
 from gspviz.analysis.groups.listing import assembly_table
 from gspviz.components import controls
-from gspviz.components.figures import groups, network
+from gspviz.components.figures import groups
 from gspviz.components.panel import Panel
 from gspviz.components.panels.attributes import (
     assemblies_call,
     assembly_attribute,
     given_attributes,
-    known_attributes,
 )
+from gspviz.components.panels.evidence import answer
+from gspviz.components.panels.main_plots import network_figure
 from gspviz.components.view import Nothing, View
-from gspviz.compute.calls import call
 from gspviz.compute.estimate import estimate_fit, offer
 from gspviz.networks import SEARCHED
 from gspviz.recordings.importing.companions import UNLABELLED
@@ -38,20 +37,11 @@ def _some(view: View) -> Assemblies:
 
 
 def _answer(view: View) -> Any:
-    found = _found(view)
-    return controls.notice(found.sentence, "info" if found.agreement >= 0.3 else "warning")
+    return answer("Assemblies", _found(view))
 
 
 def _network(view: View) -> go.Figure:
-    colour = assembly_attribute(view) if _found(view) else None
-    model, layout = view.need_all(view.model, call(network_layout, view.model))
-    return network.network(
-        model,
-        positions=view.positions,
-        layout=layout,
-        attributes=known_attributes(view),
-        colour=colour,
-    )
+    return network_figure(view, assembly_attribute(view) if _found(view) else None)
 
 
 def _table(view: View) -> Table:
@@ -62,7 +52,7 @@ ANSWER = Panel("assemblies-answer", "", "", _answer, kind="text")
 NETWORK = Panel(
     "assemblies-network",
     "Network, by assembly",
-    "Neurons that share a stimulus form an assembly too. Select one here, then open Explore to "
+    "A neuron has the colour of its main assembly. Select one here, then open Explore to "
     "see its raster or fit it alone.",
     _network,
 )

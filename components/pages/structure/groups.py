@@ -12,10 +12,14 @@ from gspviz.components import controls
 from gspviz.components.figures import groups
 from gspviz.components.panel import Panel
 from gspviz.components.panels.attributes import given_attributes
+from gspviz.components.panels.evidence import answer, needed_evidence
+from gspviz.components.panels.evidence import evidence as evidence_call
+from gspviz.components.panels.network_in_view import drawn_label, drawn_model
 from gspviz.components.view import Nothing, View
 from gspviz.compute.calls import call
 
 _MEASURES = {"edges": "Edges", "information": "Information"}
+_COUNTED = {"all": "All edges", "supported": "Beyond shared input"}
 _STARS = "A star marks p ≤ 0.05, corrected for all pairs of groups."
 
 
@@ -29,15 +33,20 @@ def _found(view: View) -> GroupCoupling:
     if not (choices := _choices(view)):
         raise Nothing("This recording has no attribute that divides its neurons.")
     values = given_attributes(view)[view.choice("by", choices)]
-    return view.need(call(group_coupling, view.recording, view.model, values))
+    evidence = None
+    if view.choice("count", _COUNTED) == "supported":
+        needed_evidence(view)
+        evidence = evidence_call(view)
+    return view.need(
+        call(group_coupling, view.recording, drawn_model(view), values, evidence=evidence)
+    )
 
 
 def _answer(view: View) -> Any:
-    found = _found(view)
-    words = found.sentence
+    found, note = _found(view), None
     if found.p_value <= LEVEL and view.choice("by", _choices(view)) not in view.entry.attributes:
-        words += " Neurons that prefer one label share its drive, which alone would join them."
-    return controls.notice(words)
+        note = "Neurons that prefer one label share its drive, which alone would join them."
+    return answer(drawn_label(view), found, note)
 
 
 def _against(view: View, chance: str) -> go.Figure:
@@ -47,8 +56,8 @@ def _against(view: View, chance: str) -> go.Figure:
 ANSWER = Panel("groups-answer", "", "", _answer, kind="text")
 SHUFFLED = Panel(
     "groups-shuffled",
-    "Against shuffled groups",
-    f"A group of well-connected neurons gains with every other. {_STARS}",
+    "Against neurons of like rate",
+    f"Near 1, the groups are joined as any neurons that active are. {_STARS}",
     lambda view: _against(view, "shuffled"),
 )
 DISTANCE = Panel(
@@ -83,6 +92,7 @@ def layout(view: View) -> list[Any]:
         second = controls.choice_card("Against distance alone", text, add)
     settings = controls.toolbar(
         controls.select(view, "by", "Group by", choices),
+        controls.select(view, "count", "Count", _COUNTED),
         controls.select(view, "measure", "Show", _MEASURES),
     )
     return [

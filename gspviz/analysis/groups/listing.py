@@ -15,16 +15,18 @@ _MOST_NAMED = 3  # categories in an assembly's make-up
 
 def assembly_table(found: Assemblies, attributes: Mapping[str, Array]) -> Table:
     """A row an assembly: its size and information, its make-up, and its activity by label."""
+    members = [found.members(number) for number in range(len(found))]
     columns: dict[str, Array] = {
         "Assembly": np.array(found.titles, np.str_),
         "Neurons": found.sizes,
+        "Also in another": np.array([np.isin(each, found.also_in[:, 0]).sum() for each in members]),
         "Information (bits)": found.information,
         "Mean correlation": found.correlation,
         "Repeats": found.repeatability,
     }
     for name, values in attributes.items():
         groups = categories(values)
-        made_of = [_make_up(groups, found.members(number)) for number in range(len(found))]
+        made_of = [_make_up(groups, each) for each in members]
         columns[f"By {name}"] = np.array(made_of, np.str_)
     for label, rates in zip(found.labels.tolist(), found.activity.T, strict=True):
         columns[f"P(active), {label}"] = rates

@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gspviz import progress
-from gspviz.analysis.fitted_activity import fitted_activity, fitted_counts
+from gspviz.analysis.evidence.result import EdgeEvidence
+from gspviz.analysis.fitted_activity import fitted_activity
 from gspviz.analysis.groups.categories import categories
 from gspviz.analysis.groups.stand_ins import stand_in_edges
 from gspviz.analysis.resampling import require_count
 from gspviz.analysis.result import Result, analysis
 from gspviz.arguments import checked
 from gspviz.arrays import Array, Floats, Ints
-from gspviz.engine.exact.information import mutual_information
+from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.recordings.importing.choices import listed
@@ -138,10 +139,10 @@ class GroupCoupling(Result):
 @checked
 def group_coupling(
     recording: Any,
-    model: Model,
+    model: Model | ContextModel,
     attribute: str | ArrayLike,
     *,
-    edges: ArrayLike | None = None,
+    evidence: EdgeEvidence | None = None,
     shuffles: int = 999,
     seed: int = 0,
 ) -> GroupCoupling:
@@ -157,8 +158,7 @@ def group_coupling(
         model: its fit.
         attribute: a name in ``recording.attributes``, or one value for each row. Over 12 different
             numbers are cut into quartiles; of over 12 different words, the rarest are pooled.
-        edges: count only these (E, 2) pairs of rows, and not the model's edges. From
-            `edge_evidence`, give ``found.edges[found.beyond_shared_input]``.
+        evidence: from `edge_evidence`, to count only the edges that stand out from shared input.
         shuffles: the least p-value is 1 / (shuffles + 1).
         seed: for the shuffles.
 
@@ -178,8 +178,11 @@ def group_coupling(
     """
     require_count("shuffles", shuffles, 19)
     require_count("seed", seed, 0)
-    activity = fitted_activity(recording, model)
-    pairs, bits = _chosen(recording, model, edges)
+    model = model.averaged() if isinstance(model, ContextModel) else model
+    activity, pairs, bits = fitted_activity(recording, model), model.edges, model.mutual_information
+    if evidence is not None:
+        evidence.require_of(model)
+        pairs, bits = pairs[evidence.beyond_shared_input], bits[evidence.beyond_shared_input]
     groups = categories(_values(recording, attribute)[model.neurons], _MOST_GROUPS)
     if len(groups.names) < 2:
         raise InputError(
@@ -215,22 +218,6 @@ def group_coupling(
         rates=np.bincount(groups.codes[known], activity.counts[known]) / sizes / activity.n_samples,
         rate_overlap=float(moved[0] / max(moved[1], 1)),
     )
-
-
-def _chosen(recording: Recording, model: Model, edges: ArrayLike | None) -> tuple[Ints, Floats]:
-    """The edges to count, as places in `model.neurons`, and the mutual information of each."""
-    if edges is None:
-        return model.edges, model.mutual_information
-    rows = np.asarray(edges) if np.size(edges) else np.empty((0, 2), np.int64)
-    is_pairs = rows.shape[1:] == (2,) and rows.dtype.kind in "iu"
-    if not (is_pairs and np.isin(rows, model.neurons).all() and np.diff(rows).all()):
-        raise InputError("Give edges as an (E, 2) array of rows: pairs of the model's neurons.")
-    order = np.argsort(model.neurons)
-    pairs = np.unique(np.sort(order[np.searchsorted(model.neurons[order], rows)]), axis=0)
-    counts = fitted_counts(recording, model)
-    both, (one, other) = counts.pairs(*pairs.T), counts.singles[pairs.T]
-    cells = [counts.total - one - other + both, other - both, one - both, both]
-    return pairs, mutual_information(np.column_stack(cells).reshape(-1, 2, 2) / counts.total)
 
 
 def _values(recording: Recording, attribute: str | ArrayLike) -> Array:

@@ -18,9 +18,9 @@ _EDGE = (REACH + 0.5) * _BIN - 1e-8  # a lag on a clock tick between two bins ha
 
 @dataclass(frozen=True, eq=False)
 class MergedSpikes:
-    """Each unit's spike times in seconds, and all of them in one rising list."""
+    """All spikes in order of time, in seconds, and for each unit the places of its own."""
 
-    trains: Sequence[Floats]
+    places: Sequence[Ints]
     times: Floats
     units: Array
 
@@ -37,30 +37,33 @@ class MergedSpikes:
             times += 2 * _EDGE * np.searchsorted(starts - SLACK * spikes.bin_width, times, "right")
         ends = np.bincount(units, minlength=recording.n_neurons).cumsum()
         by_unit = np.argsort(units.astype(np.min_scalar_type(len(ends))), kind="stable")
-        return cls(np.split(times[by_unit], ends[:-1]), times, units.astype(np.int32, copy=False))
+        return cls(np.split(by_unit, ends[:-1]), times, units.astype(np.int32, copy=False))
 
     def autocorrelogram(self, unit: int) -> Ints:
-        own = self.trains[unit]
-        return np.asarray(MergedSpikes([own], own, np.zeros(len(own), np.int32)).correlograms(0)[0])
+        own = self.times[self.places[unit]]
+        alone = MergedSpikes([np.arange(len(own))], own, np.zeros(len(own), np.int32))
+        return np.asarray(alone.correlograms(0)[0])
 
     def correlograms(self, source: int) -> Ints:
         """Targets × `LAGS`: how often a target fires that long after the source.
 
         The source's own row is its autocorrelogram, with no spike counted against itself.
         """
-        own = self.trains[source]
-        counts = np.zeros((len(self.trains), len(LAGS)), np.int32)
-        _count(own, np.searchsorted(self.times, own - _EDGE), self.times, self.units, counts)
-        counts[source, REACH] -= len(own)
+        counts = np.zeros((len(self.places), len(LAGS)), np.int32)
+        _count(self.places[source], self.times, self.units, counts)
         return counts
 
 
 @kernel
-def _count(own: Floats, firsts: Ints, times: Floats, units: Array, counts: Array) -> None:
-    for spike in range(len(own)):
-        start = own[spike] - _EDGE
-        for other in range(firsts[spike], len(times)):
-            column = np.uint64((times[other] - start) * (1 / _BIN))
+def _count(places: Ints, times: Floats, units: Array, counts: Array) -> None:
+    for place in places:
+        start = times[place] - _EDGE
+        for other in range(place - 1, -1, -1):
+            if times[other] < start:
+                break
+            counts[np.uint32(units[other]), np.uint32((times[other] - start) * (1 / _BIN))] += 1
+        for other in range(place + 1, len(times)):
+            column = (times[other] - start) * (1 / _BIN)
             if column >= len(LAGS):
                 break
-            counts[np.uint32(units[other]), column] += 1
+            counts[np.uint32(units[other]), np.uint32(column)] += 1

@@ -173,7 +173,7 @@ def timing(recording: Any, model: Model | ContextModel | None = None) -> Timing:
         sign=tests.sign[tested].astype(np.int64),
         strength=tests.strength[tested],
         indirect=(q_alone <= LEVEL) & ~significant & (tests.score < tests.alone)[tested],
-        spike_counts=np.array(list(map(len, spikes.trains))),
+        spike_counts=np.array(list(map(len, spikes.places))),
         _windows=np.column_stack([STARTS[windows], STOPS[windows] - 1]),
         _correlograms=np.array(counts, np.int32).reshape(-1, len(LAGS)),
         _has_trials=recording.trials is not None,

@@ -15,6 +15,7 @@ LEVEL = 0.05
 _SAMPLED = 24  # sources whose correlograms show how rough the recording's are
 # A link passes on more spikes when both of its units are excited, as they are when a third fires.
 _ALLOWANCE = 2.0
+_KEPT_BYTES = 400e6  # of correlograms; past that, they are counted again when needed
 _PADDED = 192  # lags, so that a convolution does not wrap round
 
 
@@ -28,9 +29,10 @@ class PairTests:
     """
 
     def __init__(self, spikes: MergedSpikes) -> None:
-        self._spikes, trains = spikes, spikes.trains
-        self._sizes = np.maximum(list(map(len, trains)), 1)
-        shape = len(trains), len(trains)
+        self._spikes = spikes
+        self._sizes = np.maximum(list(map(len, spikes.places)), 1)
+        self._kept: dict[int, Array] = {}
+        shape = len(self._sizes), len(self._sizes)
         self.score, self.alone, self.lag, self.strength = np.zeros((4, *shape))
         self.sign, self.window = np.zeros((2, *shape), np.int8)
         self.counts: dict[tuple[int, int], Ints] = {}
@@ -42,11 +44,11 @@ class PairTests:
         by_size = np.argsort(-self._sizes)[:: -(-len(units) // _SAMPLED)]
         sample = [np.delete(self._spikes.correlograms(unit), unit, axis=0) for unit in by_size]
         self._noise = peaks.Noise.of(self._own, np.concatenate(sample))
-        with progress.part(0.05, 0.65):
+        with progress.part(0.05, 0.85):
             _on_all_cores(self._test, units.tolist(), "Testing every pair")
         self.alone[:] = self.score
         self._inputs = [self._inputs_of(unit) for unit in units]
-        with progress.part(0.65, 1.0):
+        with progress.part(0.85, 1.0):
             sources = sorted({source for source, _ in self.counts})
             _on_all_cores(self._prune, sources, "Ruling out chains and common sources")
         return self
@@ -57,6 +59,9 @@ class PairTests:
         self._judge(source, targets, peaks.without_hole(counts[targets]))
         for target in np.flatnonzero(self.score[source] >= -np.log10(LEVEL)).tolist():
             self.counts[source, target] = counts[target].copy()
+        small = counts.astype(np.min_scalar_type(counts.max()))
+        if small.nbytes * len(counts) <= _KEPT_BYTES:
+            self._kept[source] = small
 
     def _prune(self, source: int) -> None:
         """A stronger link c → b adds its effect, convolved with a's correlogram with c, to a → b.
@@ -64,7 +69,8 @@ class PairTests:
         That holds whether c follows a, as in a chain, or drives it, as a common source does. In the
         same way a stronger b → a leaves an echo of b's bursts on the other side of lag 0.
         """
-        counts = self._spikes.correlograms(source)
+        kept = self._kept.pop(source, None)
+        counts = self._spikes.correlograms(source) if kept is None else kept.astype(np.int32)
         spectra = np.fft.rfft(_beyond_median(counts), _PADDED)
         targets = np.flatnonzero(self.alone[source] >= -np.log10(LEVEL))
         expected = np.zeros((len(targets), len(LAGS)))
