@@ -22,12 +22,12 @@ _FIRST = (
     "well",
     "imagej_measure",
     "neurons",
-    "clock",
-    "sample_rate",
     "binarize",
     "threshold",
     "neuropil",
     "bin_width",
+    "clock",
+    "sample_rate",
 )
 
 
@@ -75,8 +75,9 @@ def form(view: View, found: Preview) -> list[Any]:
         made.pop("well", None)  # wells are picked as recordings, above
     if "clock" in made and made["clock"].value != "ticks" and "sample_rate" not in given:
         made.pop("sample_rate", None)
-    for name in {item.role for item in found.items} - {"var"}:
-        made.pop(name, None)  # the tree has them
+    for name in {item.role for item in found.items} & made.keys():
+        if name != "var" or len(made[name].alternatives) < 2:
+            del made[name]  # the tree has it
     for name in given.keys() - {choice.option for choice in found.choices} - set(ROLES):
         if OPTIONS[name].kind != "file":
             made[name] = Choice(name, given[name], "not used", OPTIONS[name].values, True)

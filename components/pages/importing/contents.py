@@ -42,7 +42,8 @@ def tree(view: View, found: Preview) -> list[Any]:
 
 def _branches(view: View, found: Preview, items: Sequence[Item], depth: int) -> list[Any]:
     """What is in use, and the first few others, are in sight. The rest are a click away."""
-    order = {name: at for at, name in enumerate(dict.fromkeys(i.place[depth] for i in items))}
+    firsts = sorted(items, key=lambda item: (not item.role, not item.shape))
+    order = {name: at for at, name in enumerate(dict.fromkeys(i.place[depth] for i in firsts))}
     items = sorted(items, key=lambda item: order[item.place[depth]])
     shown: list[Any] = []
     folded: list[Any] = []
@@ -50,13 +51,14 @@ def _branches(view: View, found: Preview, items: Sequence[Item], depth: int) -> 
         members = list(group)
         rows = [_row(view, found, item) for item in members if len(item.place) == depth + 1]
         if inner := [item for item in members if len(item.place) > depth + 1]:
-            title = f"its {inner[0].place[-1].split()[0]}s" if rows else name
+            title = f"parts of {name}" if rows else name
             is_open = any(item.role for item in inner) or (not rows and len(found.items) <= _FEW)
             below = _branches(view, found, inner, depth + 1)
             rows.append(html.Details([html.Summary(title), *below], open=is_open))
         in_use = any(item.role for item in members)
-        (shown if in_use or len(shown) < _FEW else folded).extend(rows)
-    return shown + [html.Details([html.Summary("the others"), *folded])] * bool(folded)
+        has_room = len(shown) < _FEW and (depth > 0 or any(item.shape for item in members))
+        (shown if in_use or has_room else folded).extend(rows)
+    return shown + [html.Details([html.Summary("the rest"), *folded])] * bool(folded)
 
 
 def _row(view: View, found: Preview, item: Item) -> html.Div:
@@ -73,7 +75,11 @@ def _row(view: View, found: Preview, item: Item) -> html.Div:
     }
     title = [html.B(item.place[-1], title=item.name), html.Span(item.size, className="aside")]
     return html.Div(
-        [html.Div(title), picture, html.Span(**menu) if len(options) > 1 else html.Span()],
+        [
+            html.Div(title),
+            picture,
+            html.Span(className="field", **menu) if len(options) > 1 else html.Span(),
+        ],
         className="import-item in-use" if now else "import-item",
     )
 

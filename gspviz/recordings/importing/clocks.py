@@ -13,7 +13,7 @@ _CLOCKS = {"s": 1.0, "ms": 1e3, "us": 1e6}
 _TICKS = _CLOCKS | {"sec": 1.0, "seconds": 1.0, "msec": 1e3, "µs": 1e6, "μs": 1e6, "min": 1 / 60}
 _TICKS |= {"milliseconds": 1e3, "microseconds": 1e6}
 _USUAL = {f'`clock="{unit}"`': ticks for unit, ticks in _CLOCKS.items()}
-_USUAL |= {f"`sample_rate={hertz}`": float(hertz) for hertz in (20_000, 30_000, 40_000)}
+_USUAL |= {f"`sample_rate={hertz}`": float(hertz) for hertz in (20_000, 30_000)}
 _DAY = 86_400
 
 
@@ -36,7 +36,7 @@ def chosen(reading: Reading, told: float | None) -> float:
     """Ticks a second: as the user says, or else as the file has `told`, or else seconds."""
     ticks = stated(reading.options) or told or 1.0
     unit = next((unit for unit, each in _CLOCKS.items() if each == ticks), "ticks")
-    reason = "nothing in the file gives a unit" if told is None else "as the file says"
+    reason = "unless the file or you say otherwise" if told is None else "as the file says"
     reason = "as you asked" if stated(reading.options) else reason
     if reading.choose("clock", unit, reason) != unit and "sample_rate" not in reading.options:
         reading.choose("sample_rate", None, "ticks a second")
@@ -56,16 +56,16 @@ def check(events: Events, ticks: float, reading: Reading, *, uncertain: bool, wh
     if not (whole or slow or rate > 500):
         return
     likely = [
-        f"{option} ({_duration(span / other)}, at {each * other / span:.2g} Hz)"
+        f"{option} ({_duration(span / other)} in all)"
         for option, other in _USUAL.items()
         if 0.05 <= each * other / span <= 100 and (whole or "clock" in option) and other != ticks
     ]
     message = (
         f"{'Every time is a whole number. ' * whole}"
         f"{'Read as seconds' if ticks == 1 else 'In the unit that the file gives'}, "
-        f"the times span {_duration(seconds)}, and a neuron fires at {rate:.2g} Hz. "
-        + (f"Likelier: {', '.join(likely)}. " if likely else "")
-        + "If they are milliseconds or clock ticks, set `clock=` or `sample_rate=`."
+        f"the times span {_duration(seconds)}, and a neuron fires once in {_duration(1 / rate)}. "
+        "Are they milliseconds, or other ticks of a clock? "
+        + (f"Try {' or '.join(likely)}." if likely else "Set `clock=` or `sample_rate=`.")
     )
     if seconds > 2 * _DAY and rate < 0.001 and "bin_width" not in reading.options and likely:
         raise InputError(message)

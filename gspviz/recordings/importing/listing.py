@@ -45,8 +45,8 @@ class Item:
     @property
     def size(self) -> str:
         if self.kind == "trains":
-            return f"{self.shape[0]:,} units, {self.shape[1]:,} spikes"
-        return " × ".join(f"{length:,}" for length in self.shape) or "1"
+            return f"{self.shape[0]:,} lists, {self.shape[1]:,} values"
+        return " × ".join(f"{length:,}" for length in self.shape)
 
 
 def items_in(path: Path, reading: Reading) -> tuple[tuple[Item, ...], int]:

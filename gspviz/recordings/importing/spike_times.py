@@ -103,7 +103,8 @@ def is_list(times: Array, ids: Array) -> bool:
     steps = np.diff(times)
     # A clock ticks evenly, and laps or blocks follow each other where units fire side by side.
     in_turn = (steps >= 0).all() and 1 < len(units) > np.count_nonzero(np.diff(which)) / 2
-    if in_turn or is_even(times):
+    is_smooth = np.nanmean(abs(np.diff(steps))) < np.nanmean(abs(steps)) / 2  # as distance run is
+    if in_turn or is_smooth or is_even(times):
         return False
     order = np.argsort(which, kind="stable")
     within = np.diff(times[order])[np.diff(which[order]) == 0]

@@ -13,7 +13,7 @@ _ACQUIRED = (
 )
 _BY_CONTENT = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II[*+]\0|MM\0\*|RIFF|<svg": _PICTURE,
-    rb"\x80[\x02-\x05]|\([ld]p[01]\r?\n|[\]}]q[\0\x01]|c(numpy|copy_?reg)[\w.]*\r?\n": _PICKLE,
+    rb"\x80[\x02-\x05]|\(+[ld]p[01]\r?\n|\(*[\]}]q[\0\x01]|c(numpy|copy_?reg)[\w.]*\r?\n": _PICKLE,
     rb"7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh9|.{257}ustar": _ARCHIVE,
     rb"%PDF": "It is a PDF document. Give the data file itself.",
     rb"version https://git-lfs": "It is a Git LFS pointer. Fetch the data with `git lfs pull`.",

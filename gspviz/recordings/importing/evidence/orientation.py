@@ -98,7 +98,7 @@ def _by_values(piece: Array) -> list[_Evidence]:
         # Assemblies side by side, in bins that are independent, give the same signs as time does.
         smooth = np.clip(smooth + differ, -_SURE, _SURE) - differ
     return [
-        (smooth, f"the values are smooth along each {'row' if smooth > 0 else 'column'}"),
+        (smooth, f"neighbours are alike along each {'row' if smooth > 0 else 'column'}"),
         (differ, f"the {'rows' if differ > 0 else 'columns'} differ in their means, as neurons do"),
     ]
 
