@@ -52,6 +52,22 @@ def driven(kind, n_neurons, n_samples, seed, *, coupling=0.0, strength=1.0, n_st
     return Driven(states[:-1], labels, network.edges)
 
 
+def slow_place_cells(n_neurons, n_samples, seed, decay=30.0):
+    """Imaged place cells: rare events on laps of 400 frames, each lasting about `decay` frames.
+
+    Half are tuned, and a fifth share some events with a partner.
+    """
+    random = np.random.default_rng(seed)
+    place = np.cumsum(random.exponential(1 / 400, n_samples)) % 1
+    away = (place - random.random((n_neurons, 1)) + 0.5) % 1 - 0.5
+    tuning = (random.random((n_neurons, 1)) < 0.5) * np.exp(-((away / 0.05) ** 2) / 2)
+    events = random.random(tuning.shape) < 0.001 + 0.02 * tuning
+    pairs = n_neurons // 10
+    events[:pairs] |= events[pairs : 2 * pairs] & (random.random((pairs, n_samples)) < 0.5)
+    traces = lfilter([1], [1, -np.exp(-1 / decay)], events, axis=1)
+    return traces + 0.05 * random.normal(size=traces.shape) > 0.35
+
+
 def share_found(planted, model):
     """The share of the planted edges that a model has."""
     codes = [model.n_rows, 1]

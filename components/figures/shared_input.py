@@ -7,13 +7,13 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from gspviz.analysis.exploring.layout import Layout
+from gspviz.analysis.predictions.synchrony import count_spread
 from gspviz.analysis.shared_input.effects import (
     ActiveCounts,
     ContextTimeline,
     CouplingChange,
-    count_spread,
 )
-from gspviz.analysis.shared_input.survival import MODELS, SharedInput
+from gspviz.analysis.shared_input.outcome import MODELS, SharedInput
 from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats, Strings
 from gspviz.components.figures import network, style
@@ -36,7 +36,8 @@ def shared_input(scores: SharedInput) -> go.Figure:
         scores: from `gspviz.shared_input`.
 
     Returns:
-        A Plotly figure, in bits. The network survives if the last bar passes the dashed line.
+        A Plotly figure, in bits. The network survives exactly when the last bar passes the
+        dashed line: the context's score, plus the error and what no couplings would add.
 
     Examples:
         >>> import gspviz
@@ -45,7 +46,8 @@ def shared_input(scores: SharedInput) -> go.Figure:
     """
     names, values = list(MODELS.values()), np.array([scores.scores[key] for key in MODELS])
     means, folds = values.mean(axis=1), values.shape[1]
-    low, high = min(values.min(), 0.0), max(values.max(), 0.0)
+    needed = scores.needed if np.isfinite(scores.needed) else 0.0  # one fold gives no error
+    low, high = min(values.min(), needed, 0.0), max(values.max(), needed, 0.0)
     room = 0.1 * (high - low) or 1.0
     figure = style.new_figure(
         "Held-out information above independent neurons (bits)",
@@ -67,7 +69,7 @@ def shared_input(scores: SharedInput) -> go.Figure:
     add_folds(figure, names, values, "Model", sideways=True)
     for place, (mean, end) in enumerate(zip(means, values.max(axis=1), strict=True)):
         figure.add_annotation(
-            x=max(end, 0.0, means[0] if means[0] - end < room else end),  # clear of the dashed line
+            x=max(end, 0.0, needed if place == 2 and needed - end < room else end),
             y=place,
             text=f"<b>{bits(mean)}</b>",
             font_size=14,
@@ -75,9 +77,13 @@ def shared_input(scores: SharedInput) -> go.Figure:
             xanchor="left",
             xshift=8,
         )
-    figure.add_vline(
-        x=means[0], line={"color": COLOURS["context_only"], "width": 1.5, "dash": "dash"}
-    )
+    if folds > 1:
+        line = {"color": style.DATA, "width": 1.5, "dash": "dash"}
+        figure.add_shape(type="line", x0=needed, x1=needed, y0=1.55, y1=2.45, line=line)
+        passes = "passes" if scores.network_survives else "does not pass"
+        style.add_note(
+            figure, f"“Both” {passes} the dashed line, {bits(needed, 4)} bits, needed to survive"
+        )
     done = f"{folds} folds" if folds == scores.n_folds else f"{folds} of {scores.n_folds} folds"
     return style.add_note(figure, f"Dots are {done}, in blocks of {scores.block_length:,} samples")
 

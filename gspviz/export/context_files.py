@@ -1,5 +1,6 @@
 """What the exports of a model with contexts hold, where they differ from the paper's model's."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,31 @@ import numpy as np
 from gspviz.analysis.exploring.tables import Table, attribute_heading
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.engine.contexts.model import ContextModel
+from gspviz.engine.contexts.scheme import ContextScheme
 
 
 def context_arrays(model: ContextModel) -> dict[str, Any]:
     """The arrays that .npz and .mat share."""
     names = ("h", "J", "edges", "neurons", "weights", "contexts", "means", "mutual_information")
     arrays = {name: getattr(model, name) for name in names} | {"order": model.network.order}
+    if parts := model.scheme.parts:  # a release that cannot read these takes the names as labels
+        listed = {
+            name: [part.names.tolist(), None if part.cuts is None else part.cuts.tolist()]
+            for name, part in parts.items()
+        }
+        arrays["variables"] = np.array(json.dumps(listed))
     return arrays if model.scheme.cuts is None else arrays | {"cuts": model.scheme.cuts}
+
+
+def stored_parts(arrays: dict[str, Array]) -> dict[str, ContextScheme]:
+    """The scheme of each of several variables, from `context_arrays`."""
+    parts = {}
+    for name, (names, cuts) in dict(json.loads(str(arrays.get("variables", "{}")))).items():
+        if np.ndim(names) != 1 or (cuts is not None and not np.shape(cuts) < np.shape(names)):
+            raise ValueError("its variables are malformed")
+        ends = None if cuts is None else np.array(cuts, np.float64).ravel()
+        parts[name] = ContextScheme(np.array(names, np.str_), ends)
+    return parts
 
 
 def context_tables(model: ContextModel, positions: Floats | None) -> dict[str, Table]:

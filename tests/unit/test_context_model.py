@@ -74,8 +74,8 @@ def test_the_averaged_model_has_information_given_the_context_and_moments_over_a
 
 def test_rounding_never_makes_a_neuron_active_more_often_than_its_context_occurs():
     always = gspviz.Recording.from_array(np.ones((2, 200_000), bool)).bits
-    counted = tally.Tally.empty(2, 2)
-    counted.add(np.array(always), np.tile(np.float32([0.1, 0.9]), (200_000, 1)))
+    shares = np.tile(np.float32([0.1, 0.9]), (200_000, 1))
+    counted = tally.Tally.of_shares(always, 200_000, 2, lambda samples, _: shares[samples])
     assert (counted.active <= counted.sizes).all()
     assert np.isfinite(tally.Mixture.independent(counted).fields).all()
 
@@ -194,7 +194,10 @@ def test_rare_silent_and_unseen_contexts_stay_finite(prior, caplog):
         ("speed", {}, "Unknown context"),
         (32, {}, "goes in n_contexts"),
         (np.zeros(99), {}, "one value for each sample"),
-        (np.zeros((100, 2)), {}, "join them"),
+        (np.zeros((99, 2)), {}, "a column for each variable"),
+        (np.zeros((100, 40)), {}, "at most 32"),
+        (["labels", "population"], {}, "has no labels"),
+        ({"x": np.zeros(100), "y": np.zeros(99)}, {}, "one value for each sample"),
         ([f"s{t}" for t in range(100)], {}, "too many"),
         ("population", {"n_contexts": 80}, "too many"),
         ("population", {"n_contexts": 0}, "1 or more"),

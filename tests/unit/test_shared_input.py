@@ -7,7 +7,8 @@ import pytest
 
 import gspviz
 from gspviz.export.methods import fit_methods
-from tests.driven import INPUTS, driven
+from tests.circuits import circuit
+from tests.driven import INPUTS, driven, slow_place_cells
 from tests.enumeration import correlated_activity
 
 
@@ -20,7 +21,110 @@ def test_only_a_planted_network_survives(kind, is_labelled, coupling):
     scores = gspviz.shared_input(activity, labels if is_labelled else "population")
     assert scores.network_only > 0 and scores.context_only > 0
     assert scores.network_survives is bool(coupling)
+    assert scores.outcome == ("survives" if coupling else "explained")
     assert ("does not survive" in scores.sentence) is not bool(coupling)
+    assert_figure_agrees(scores)
+
+
+def assert_figure_agrees(scores):
+    figure = gspviz.figures.shared_input(scores)
+    assert (figure.data[0].x[-1] > figure.layout.shapes[0].x0) == scores.network_survives
+
+
+@pytest.mark.parametrize("n_couplings", [0, 60])
+def test_many_latents_beat_the_contexts_but_only_couplings_beat_the_twin(n_couplings):
+    found = circuit("ten latents", 0, n_couplings=n_couplings, n_neurons=80, n_samples=6000)
+    scores = gspviz.shared_input(found.activity, n_contexts=16)
+    assert scores.both > 1.05 * scores.context_only
+    assert scores.outcome == ("survives" if n_couplings else "cannot tell")
+    assert ("twin" in scores.sentence) is not bool(n_couplings)
+    assert_figure_agrees(scores)
+
+
+def test_couplings_between_cells_that_seldom_fire_together_are_not_called_explained():
+    found = circuit("arena", 2, n_neurons=80, n_samples=6000, field=-3.5, strength=1.5)
+    scores = gspviz.shared_input(found.activity, found.variables)
+    assert scores.context_only > scores.network_only > 0
+    assert scores.outcome == "cannot tell" and "does not survive" not in scores.sentence
+
+
+def test_fewer_contexts_are_kept_with_a_network_that_caused_them():
+    activity = circuit("none", 0, n_neurons=40, n_couplings=77, n_samples=4000, field=-2).activity
+    scores = gspviz.shared_input(activity)
+    assert scores.n_contexts.min() > scores.n_contexts_with_network.max()
+    assert scores.both >= scores.network_only
+
+
+def test_shrinking_keeps_true_couplings_and_removes_those_that_the_search_made_up():
+    found = circuit("none", 0, n_neurons=60, n_couplings=30, field=-2)
+    model = gspviz.fit_context(found.activity)
+    planted = dict(zip(map(tuple, found.edges), found.J, strict=True))
+    truth = np.array([planted.get(tuple(edge), 0.0) for edge in model.edges])
+    plain = gspviz.fit(found.activity, model.edges)
+    assert abs(model.J[truth != 0]).mean() == pytest.approx(1, abs=0.1)
+    assert abs(model.J[truth == 0]).mean() < abs(plain.J[truth == 0]).mean() / 3
+    assert model.means == pytest.approx(found.activity.mean(axis=1), abs=1e-3)
+
+
+def test_slow_frames_do_not_make_more_contexts_worse():
+    activity = slow_place_cells(150, 15_000, 0)
+    few, many = (gspviz.shared_input(activity, n_contexts=k, folds=2, blocks=8) for k in (8, 32))
+    assert many.both > 0.85 * few.both > max(few.network_only, 0)
+
+
+def test_several_variables_are_binned_together_and_an_idle_one_is_left_whole(tmp_path):
+    random = np.random.default_rng(0)
+    x, y, idle = random.random((3, 4000))
+    activity = random.random((12, 4000)) < np.where((x > 0.5) == (y > 0.5), 0.1, 0.2) + 0.4 * x * y
+    behaviour, names = {"x": x, "idle": idle, "y": y}, ["x", "idle", "y"]
+    recording = gspviz.Recording.from_array(activity, behaviour=behaviour)
+    model, columns = gspviz.fit_context(recording, names), np.column_stack([x, idle, y])
+    assert [len(part.names) > 1 for part in model.scheme.parts.values()] == [True, False, True]
+    assert np.array_equal(gspviz.fit_context(activity, columns).h, model.h)
+    scores = gspviz.shared_input(recording, network=model)
+    assert scores.variables == tuple(names) and "x and idle and y" in scores.sentence
+    assert scores.context_only > 1.3 * gspviz.shared_input(recording, "x").context_only
+
+    gspviz.save_model(model, tmp_path / "model.npz")
+    opened = gspviz.load_model(tmp_path / "model.npz")
+    expected = model.log_likelihood(activity, columns)
+    assert np.array_equal(opened.log_likelihood(activity, {"y": y, "x": x, "idle": idle}), expected)
+    with pytest.raises(gspviz.InputError, match="made from 3 variables"):
+        opened.log_likelihood(activity, x)
+
+
+def test_a_label_and_a_number_make_contexts_together():
+    speed, labels = np.random.default_rng(0).random(600), ["a", "b"] * 300
+    recording = gspviz.Recording.from_array(
+        correlated_activity(5, 600), labels=labels, behaviour={"speed": speed}
+    )
+    model = gspviz.fit_context(recording, ["labels", "speed"], n_contexts=4)
+    assert [name[:15] for name in model.contexts] == ["labels a, speed"] * 2 + [
+        "labels b, speed"
+    ] * 2
+    assert model.weights == pytest.approx(0.25, abs=0.03)
+
+
+def test_a_check_repeats_a_models_settings_and_refuses_another_recordings():
+    activity, labels, _ = driven("stimuli", 20, 1000, 0, coupling=1, n_stimuli=3)
+    model = gspviz.fit(activity, "tree", neurons=range(12))
+    scores = gspviz.shared_input(activity, labels, network=model)
+    assert scores.network == "tree"
+    assert scores.both == gspviz.shared_input(activity[:12], labels, network="tree").both
+    with pytest.raises(gspviz.InputError, match="not fitted to this"):
+        gspviz.shared_input(activity[::-1], network=model)
+    with pytest.raises(gspviz.InputError, match="same array"):
+        gspviz.shared_input(activity, network=gspviz.fit_context(activity, labels))
+
+
+def test_edges_that_fall_off_with_distance_bring_a_warning():
+    random = np.random.default_rng(0)
+    activity = random.random((60, 3000)) < 0.1
+    activity[1:] |= activity[:-1] & (random.random((59, 3000)) < 0.2)
+    places = np.column_stack([np.arange(60.0), np.zeros(60)])
+    for positions, warns in ((places, True), (random.permutation(places), False)):
+        scores = gspviz.shared_input(gspviz.Recording.from_array(activity, positions=positions))
+        assert scores.network_survives and any("Neuropil" in w for w in scores.warnings) is warns
 
 
 def test_scores_are_held_out_likelihoods_of_fits_to_the_training_blocks():
@@ -60,7 +164,7 @@ def test_the_verdict_keeps_its_finding_and_says_what_is_known_of_shared_input():
     assert unchecked.finding == checked.finding == "loops"
     assert unchecked.network_survives is None and "has not been checked" in unchecked.sentence
     assert checked.network_survives is False and "does not survive" in checked.sentence
-    assert checked.sentence in repr(checked) and checked.sentence in checked._repr_html_()
+    assert checked.sentence[:200] in repr(checked) and checked.sentence in checked._repr_html_()
     assert "does not survive" in repr(scores) and scores.sentence in scores._repr_html_()
     with pytest.raises(gspviz.InputError, match="same network"):
         gspviz.verdict(*checks, replace(scores, network="tree"))

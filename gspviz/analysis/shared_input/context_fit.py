@@ -2,32 +2,46 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gspviz import progress
 from gspviz.analysis.resampling import require_count
+from gspviz.analysis.settings import Settings
 from gspviz.analysis.shared_input.choosing import (
-    Contexts,
-    choose_contexts,
+    ContextChoice,
+    Grouping,
+    Samples,
     context_choice,
-    numbered,
+    groupings,
 )
-from gspviz.engine.contexts.inverse import Parameters, solve_contexts
+from gspviz.analysis.time_blocks import folds_of, time_blocks
+from gspviz.engine.contexts.inverse import Parameters, Targets, solve_contexts
 from gspviz.engine.contexts.model import ContextModel
-from gspviz.engine.contexts.tally import Tally
+from gspviz.engine.contexts.scheme import ContextScheme
+from gspviz.engine.contexts.shrinkage import Shrinkage
+from gspviz.engine.contexts.tally import Mixture, Tally
 from gspviz.engine.counts import PSEUDOCOUNTS, Counts
-from gspviz.engine.network import Network
+from gspviz.engine.exact.inverse import solve
+from gspviz.engine.network import Network, edgeless_network
 from gspviz.fitting import find_network, origin_of, require_two
 from gspviz.networks import SEARCHED
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 
-# Among few neurons a sample's context is uncertain, and the couplings change the best guess at
-# it. Up to this many, found contexts and the parameters are refitted to each other a few times.
-_FEW_NEURONS, _ROUNDS = 256, 4
+_FEW_CELLS = (
+    200_000  # neurons × contexts; with more, the couplings hardly change a sample's context
+)
+_MANY_NEURONS = 2000
+_MOST_ROUNDS, _WORTH_A_ROUND = 20, 1.0  # nats
+_ASIDE_BLOCKS, _ASIDE_FOLDS = 40, 5  # every fifth of 40 blocks of time is set aside for choices
+# Of J's prior, in 1/nats². That of a searched network only keeps J finite, for `Shrinkage`.
+_PRECISION, _SEARCHED_PRECISION = 1.0, 0.1
+_TRIAL_TOLERANCE, _TOLERANCE, _TOLERANCE_WITHOUT_PRIOR = 3e-3, 1e-3, 1e-17
 
 
 @progress.shown
@@ -44,22 +58,25 @@ def fit_context(
 ) -> ContextModel:
     """Fit fields that follow a context, such as a stimulus or arousal, and couplings that do not.
 
-    The search looks for the correlations that the contexts leave unexplained. With contexts found
-    in the activity, the plain search's network is kept instead if it fits better. To learn whether
+    The search looks for the correlations that the contexts leave unexplained. To learn whether
     the network adds anything, use `shared_input`.
 
     Args:
         recording_or_array: a `Recording`, or a binary neurons × samples matrix.
-        context: "population" finds contexts in the activity. "labels" takes the recording's, and
-            "trial-time" the samples since each trial began. Or give one value for each sample.
-            Each distinct text is a context. So is each number, if there are at most 64, or if
-            they are whole and recur 10 times on average; other numbers are binned.
+        context: "population" finds contexts in the activity. "labels" takes the recording's,
+            "trial-time" the samples since each trial began, and any other name that variable of
+            `recording.behaviour`. Or give one value for each sample. For several variables at
+            once, give a list of names, a samples × k array, a dict or a DataFrame. Each distinct
+            text is a context. So is each number, if there are at most 64, or if they are whole
+            and recur 10 times on average; other numbers are binned.
         network: as for `fit`.
-        n_contexts: how many contexts to find, or bins to cut. By default it is the one of 1, 2,
-            4 … 128 that best predicts samples set aside. Some may end up empty, and are dropped.
-        prior: draw each neuron's fields towards its own level plus the context's gain, and J
-            towards 0. Without it the pseudo-count is added instead, and a single context gives
-            the model of `fit`.
+        n_contexts: how many contexts to find, or bins to cut; of several variables, at most so
+            many combinations. By default it is the one of 1, 2, 4… at which contexts and network
+            together best predict samples set aside. Some may end up empty, and are dropped.
+        prior: draw each neuron's rate in a context towards what its other contexts predict, and
+            J towards 0: for a searched network, by as much as edges with like evidence fail to
+            recur in samples set aside. Without it the pseudo-count is added instead, and a single
+            context gives the model of `fit`.
         min_distance: as for `fit`.
         pseudocount: for the search, as for `fit`.
         seed: for finding contexts, and for the random network.
@@ -80,82 +97,186 @@ def fit_context(
     """
     recording = as_recording(recording_or_array)
     require_count("seed", seed, 0)
-    require_two(recording.varying, recording.n_neurons)
     choice = context_choice(recording, context, n_contexts)
+    settings = Settings.of(network, recording, pseudocount, seed, min_distance)
+    require_two(settings.varying(recording), recording.n_neurons)
     with progress.part(0.0, 0.3):
-        bits = recording.bits[recording.varying]
-        contexts = choose_contexts(bits, recording.n_samples, choice, seed)
-    with progress.part(0.3, 1.0):
-        return fit_in_contexts(recording, contexts, network, prior, min_distance, pseudocount, seed)
+        fitter = ContextFitter(recording, choice, settings)
+    with progress.part(0.3, 0.9):
+        model = fitter.with_network(bool(prior))
+    with progress.part(0.9, 1.0):
+        return fitter.shrunk(model) if prior else model
 
 
-def fit_in_contexts(
-    recording: Recording,
-    contexts: Contexts,
-    network: str | ArrayLike,
-    prior: bool = True,
-    min_distance: float = 0.0,
-    pseudocount: str = "paper",
-    seed: int = 0,
-    plain: Network | None = None,
-) -> ContextModel:
-    """`fit_context`, once the neurons that change state have been tallied.
+class _Trial(NamedTuple):
+    """What a fit to the training samples showed on those set aside."""
 
-    `plain` is what the search finds without contexts, if that is known already.
-    """
-    rows, kind = recording.varying, network if isinstance(network, str) else "given"
-    counts = Counts.from_bits(recording.bits[rows], recording.n_samples, pseudocount)
-    search = partial(find_network, recording, rows, counts, network, seed, min_distance)
-    about = {"neurons": rows, "kind": kind, "prior": bool(prior), "pseudocount": pseudocount}
-    about |= origin_of(recording, seed, min_distance)
-    has_several = len(contexts.tally.sizes) > 1
-    are_found = has_several and contexts.kind == "population"
-    # Found contexts can be the couplings' own doing. Discounting them would then hide real edges.
-    has_rival = are_found and kind in SEARCHED
-    rounds = _ROUNDS if are_found and len(rows) <= _FEW_NEURONS else 0
-    steps = 2 + 2 * has_rival + rounds
-    parts = (progress.part(done / steps, (done + 1) / steps) for done in range(steps))
-
-    with next(parts):
-        found = search(contexts.tally.factors() if has_several else None)
-    with next(parts):
-        model = _solved(counts, contexts, found, about, None)
-    if has_rival:
-        with next(parts):
-            plain = plain or search()
-        with next(parts):
-            rival = _solved(counts, contexts, plain, about, None)
-        unknown = np.full(recording.n_samples, -1)
-        model = max(model, rival, key=lambda each: each.score(counts.bits, unknown).sum())
-    for part in parts:
-        with part:
-            tally = model.mixture.tally(counts.bits, recording.n_samples)
-            start = Parameters(model.h[:, tally.by_activity()], model.J)
-            model = _solved(counts, numbered(tally), model.network, about, start)
-    return model
+    score: float
+    grouping: Grouping
+    shrinkage: Shrinkage | None
+    network: Network
+    is_discounted: bool = True  # whether the search left out what the contexts explain
 
 
-def _solved(
-    counts: Counts,
-    contexts: Contexts,
-    network: Network,
-    about: dict[str, Any],
-    start: Parameters | None,
-) -> ContextModel:
-    tally, weights = contexts.tally, contexts.tally.sizes / contexts.tally.sizes.sum()
-    pairs = counts.pairs(*network.edges.T)
-    if about["prior"]:
-        pairs -= counts.pair_pseudocount
-    else:  # the extra sample is shared among the contexts
-        single = PSEUDOCOUNTS[about["pseudocount"]][0]
-        tally = Tally(tally.sizes + weights, tally.active + single * weights)
-    h, J = solve_contexts(tally, network, pairs, prior=about["prior"], start=start)
-    return ContextModel(
-        h=h,
-        J=J,
-        weights=weights,
-        context_kind=contexts.kind,
-        network=network,
-        scheme=contexts.scheme,
-        **about,
-    )
+class ContextFitter:
+    """The fits to one recording, which share the contexts that were found or binned in it."""
+
+    def __init__(self, recording: Recording, choice: ContextChoice, settings: Settings) -> None:
+        self.recording, self.choice, self.settings = recording, choice, settings
+        self.rows = settings.varying(recording)
+        self.whole = Samples(recording.bits[self.rows], recording.n_samples, choice.values)
+        blocks = time_blocks(recording, _ASIDE_BLOCKS)
+        split = folds_of(blocks, _ASIDE_FOLDS)[min(_ASIDE_FOLDS, len(blocks)) // 2]
+        self.training, self.aside = (self.whole.during(spans) for spans in split)
+        self.ladder = groupings(self.whole, self.training, self.aside, choice, settings.seed)
+        self._trials: dict[int, _Trial] = {}
+
+    def alone(self) -> ContextModel:
+        """The best that the contexts can do with no couplings."""
+        tally = self.whole.tally(self.ladder[-1])
+        return self._solved(self.whole, tally, self.ladder[-1], edgeless_network(len(self.rows)))
+
+    def with_network(self, prior: bool = True) -> ContextModel:
+        """Contexts and network, with as many contexts as make the two together predict best."""
+        with progress.part(0.0, 0.7):
+            best = self._best
+        tally = self.whole.tally(best.grouping)
+        with progress.part(0.7, 0.9):
+            network = self._search(self.whole, tally if best.is_discounted else None)
+        with progress.part(0.9, 1.0):
+            return self._solved(self.whole, tally, best.grouping, network, prior)
+
+    def shrunk(self, model: ContextModel) -> ContextModel:
+        """`with_network`'s model, with its couplings shrunk and the fields that keep its means."""
+        if self._best.shrinkage is None:
+            return model
+        start = Parameters(model.h, self._best.shrinkage.couplings(model))
+        sizes, free = model.n_samples * model.weights, np.zeros(len(model.J))
+        targets = Targets(sizes, model.context_means.clip(1e-12, 1 - 1e-12), free)
+        h, J = solve_contexts(targets, model.network, None, _TOLERANCE, start)
+        return replace(model, h=h, J=J)
+
+    @cached_property
+    def _best(self) -> _Trial:
+        """Step down from the contexts' own best. Found contexts may be all the couplings' doing,
+        so if the fewest beat where that ends, step up from there.
+        """
+        if not isinstance(self.settings.network, str) and not np.size(self.settings.network):
+            return _Trial(0.0, self.ladder[-1], None, edgeless_network(len(self.rows)))
+
+        def climb(rung: int, step: int) -> int:
+            while 0 <= rung + step < len(self.ladder) and (
+                self._trial(rung).score < self._trial(rung + step).score
+            ):
+                rung += step
+            return rung
+
+        best = climb(len(self.ladder) - 1, -1)
+        if self._trial(0).score > self._trial(best).score:
+            best = climb(0, 1)
+        trial = self._trial(best)
+        if self.choice.n_contexts and self.choice.values is None and self._is_searched:
+            # Their number is fixed, and discounting what the couplings caused would hide edges.
+            with progress.part(0.5, 0.7):
+                plain = self._search(self.training, None)
+            with progress.part(0.7, 1.0):
+                rival = self._tried(self.ladder[0], plain)._replace(is_discounted=False)
+            return rival if rival.score > trial.score else trial
+        return trial
+
+    def _trial(self, rung: int) -> _Trial:
+        if rung not in self._trials:
+            done, finer = len(self._trials), self._trials.get(rung + 1)
+            # Where a search is dear, half as many contexts are tried on the same network.
+            network = finer.network if finer and rung and len(self.rows) > _MANY_NEURONS else None
+            with progress.part(1 - 0.6**done, 1 - 0.6 ** (done + 1), "Choosing the contexts"):
+                self._trials[rung] = self._tried(self.ladder[rung], network)
+        return self._trials[rung]
+
+    def _tried(self, grouping: Grouping, network: Network | None) -> _Trial:
+        aside, tally = self.aside, self.training.tally(grouping)
+        with progress.part(0.0, 0.5):
+            network = network or self._search(self.training, tally)
+        with progress.part(0.5, 0.8):
+            model = self._solved(self.training, tally, grouping, network)
+        columns = aside.columns(model.scheme)
+        score = model.total_score(aside.bits, columns)
+        # The couplings change the best guess at a sample's context, so each is refitted to the
+        # other for as long as that predicts better.
+        may_move = isinstance(grouping, Mixture) and len(model.h) < model.h.size <= _FEW_CELLS
+        for done in range(_MOST_ROUNDS * may_move):
+            with progress.part(1 - 0.2 / (done + 1), 1 - 0.2 / (done + 2)):
+                tally = self.training.tally(model.mixture)
+                start = Parameters(model.h[:, tally.by_activity()], model.J)
+                moved = self._solved(self.training, tally, grouping, model.network, True, start)
+            if (new := moved.total_score(aside.bits, columns)) < score + _WORTH_A_ROUND:
+                break
+            model, grouping, score = moved, moved.mixture, new
+        counts = Counts.from_bits(aside.bits, aside.n_samples, "uniform")
+        sizes = aside.tally(model.mixture if aside.values is None else grouping).sizes
+        shrinkage = Shrinkage.learned(model, counts, sizes) if self._is_searched else None
+        score += shrinkage.gain if shrinkage else 0.0
+        return _Trial(score, grouping, shrinkage, model.network)
+
+    @property
+    def _is_searched(self) -> bool:
+        return self.settings.name in SEARCHED
+
+    def _search(self, samples: Samples, tally: Tally | None) -> Network:
+        """For the correlations that the contexts of `tally` leave unexplained."""
+        own = self.settings
+        counts = Counts.from_bits(samples.bits, samples.n_samples, own.pseudocount)
+        factors = None if tally is None or len(tally.sizes) == 1 else tally.factors()
+        return find_network(
+            self.recording, self.rows, counts, own.network, own.seed, own.min_distance, factors
+        )
+
+    def _solved(
+        self,
+        samples: Samples,
+        tally: Tally,
+        grouping: Grouping,
+        network: Network,
+        prior: bool = True,
+        start: Parameters | None = None,
+    ) -> ContextModel:
+        if isinstance(grouping, Mixture):  # found contexts are numbered from the quietest
+            tally = tally.ordered()
+            grouping = ContextScheme(np.array([str(z) for z in range(len(tally.sizes))]))
+        own = self.settings
+        weights = np.maximum(tally.sizes, 1e-9) / tally.sizes.sum()
+        pseudocount = "uniform" if prior else own.pseudocount
+        counts = Counts.from_bits(samples.bits, samples.n_samples, pseudocount)
+        pairs, sizes = counts.pairs(*network.edges.T), tally.sizes + weights
+        if len(sizes) == 1 and (self._is_searched or not prior):  # the paper's model
+            h, J = solve(counts, network)[:2]
+            h = h[:, None]
+        elif prior:
+            precision = _SEARCHED_PRECISION if self._is_searched else _PRECISION
+            tolerance = _TRIAL_TOLERANCE if samples is self.training else _TOLERANCE
+            targets = Targets(sizes, tally.shrunk_rates(), pairs)
+            h, J = solve_contexts(targets, network, precision, tolerance, start)
+        else:  # the extra sample is shared among the contexts
+            rates = (tally.active + PSEUDOCOUNTS[pseudocount][0] * weights) / sizes
+            targets = Targets(sizes, np.minimum(rates, 1 - 1e-9), pairs)
+            h, J = solve_contexts(targets, network, 0.0, _TOLERANCE_WITHOUT_PRIOR)
+        return ContextModel(
+            h=h,
+            J=J,
+            weights=weights,
+            neurons=self.rows,
+            context_kind=self.choice.kind,
+            kind=own.name,
+            prior=prior,
+            pseudocount=own.pseudocount,
+            network=network,
+            scheme=grouping,
+            **self._origin | {"n_samples": samples.n_samples},
+        )
+
+    @cached_property
+    def _origin(self) -> dict[str, Any]:
+        origin = origin_of(self.recording, self.settings.seed, self.settings.min_distance)
+        if self.choice.variables:
+            origin["source"]["context_variables"] = list(self.choice.variables)
+        return origin

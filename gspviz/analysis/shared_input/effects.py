@@ -81,7 +81,8 @@ def sample_contexts(recording: Recording, model: ContextModel) -> Ints:
 
     `model` is of this recording, with contexts that were named and not given as an array.
     """
-    values = context_choice(recording, model.context_kind, None).values
+    context = model.source.get("context_variables", model.context_kind)
+    values = context_choice(recording, context, None).values
     return model.likeliest_contexts(recording) if values is None else model.scheme.columns(values)
 
 
@@ -128,9 +129,3 @@ def context_network(model: ContextModel) -> AveragedModel:
 
 def context_layout(model: ContextModel) -> Layout:
     return network_layout(model.commonest())
-
-
-def count_spread(chances: Floats) -> float:
-    """The standard deviation of K, from P(K)."""
-    counts = np.arange(len(chances))
-    return float(np.sqrt(chances @ (counts - chances @ counts) ** 2))

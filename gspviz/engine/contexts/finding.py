@@ -4,15 +4,17 @@ Samples are clustered on their principal components, and the clusters polished b
 maximisation. Their number doubles for as long as that predicts samples that were set aside.
 """
 
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from gspviz import progress
-from gspviz.arrays import Bits, Bools, Floats, Ints
+from gspviz.arrays import Bits, Floats, Ints
 from gspviz.engine.contexts.products import sum_over_neurons, sum_over_samples
 from gspviz.engine.contexts.tally import Mixture, Tally, posterior
+
+Activity: TypeAlias = tuple[Bits, int]  # packed rows, and their samples
 
 MOST_FOUND = 128
 WORTHWHILE = 0.01  # the share of the information so far that a doubling must add
@@ -20,35 +22,40 @@ WORTHWHILE = 0.01  # the share of the information so far that a doubling must ad
 _LEAST_SAMPLES = 16  # on average, in a context whose number is not the user's choice
 _COMPONENTS = 64
 _COUNT_SHARE = 0.35  # the variance given to the active count, over that of all the components
-_MOST_WORDS = 1024  # contexts are found on at most 64 times as many samples, spread evenly
-_SETTLED = 0.002  # the same for one step of expectation maximisation
-_MOST_STEPS = 30
+_ENOUGH_EVENTS, _WORDS = 500_000, (256, 768)  # a word holds 64 samples
+_SETTLED = 0.003  # the share of the information that a step of expectation maximisation must add
+_MOST_STEPS = 15
 _KMEANS_STEPS = _POWER_STEPS = 5
 
 
-class _Trial(NamedTuple):
-    score: float  # nats a sample above independent neurons, on the samples set aside
-    shares: Floats  # (samples, K)
+def context_ladder(
+    training: Activity, aside: Activity, n_contexts: int | None, seed: int
+) -> list[Mixture]:
+    """Mixtures of 1, 2, 4… contexts, up to the one that best predicts the samples set `aside`.
 
-
-def find_contexts(bits: Bits, n_samples: int, n_contexts: int | None, seed: int) -> Mixture:
-    """Contexts that no sample needs are dropped, so there may be fewer than `n_contexts`."""
-    if bits.shape[1] > _MOST_WORDS:
-        words = np.linspace(0, bits.shape[1] - 2, _MOST_WORDS).astype(int)
-        bits, n_samples = bits[:, words], 64 * _MOST_WORDS
-    bits = np.require(bits, None, ["C", "W"])
+    With `n_contexts` there is that one alone. Contexts that no sample needs are dropped.
+    """
     progress.report("Finding contexts", 0.0)
+    bits, n_samples = _thinned(*training)
     points = _principal_components(bits, n_samples, np.random.default_rng(seed))
     points = np.hstack([points, _active_count(bits, n_samples, points.var(axis=0).sum())])
-    everything = np.ones(n_samples, bool)
-    with progress.part(0.2, 0.9):
-        if n_contexts is None:
-            shares = _best_doubling(bits, points)
-        else:
-            shares = _one_hot(_grow(points, np.zeros(n_samples, int), everything, n_contexts))
-    baseline = _independent_scores(bits, everything)
-    shares = _polish(bits, shares, everything, baseline).shares
-    return Mixture.independent(_tally(bits, shares, everything).ordered())
+    clusters: Ints = np.zeros(n_samples, np.int64)
+    ladder = [Mixture.independent(Tally.of_contexts(bits, clusters, 1))]
+    baseline = _mean_score(ladder[0], bits, n_samples)
+    if n_contexts is not None:
+        return [_polished(bits, _grow(points, clusters, n_contexts), baseline)]
+    aside = _thinned(*aside)
+    scores, best = [_mean_score(ladder[0], *aside)], 0
+    for done in range(doublings(training[1] + aside[1])):
+        clusters = _grow(points, clusters, 2 << done)
+        ladder.append(_polished(bits, clusters, baseline))
+        scores.append(_mean_score(ladder[-1], *aside))
+        if scores[-1] - scores[0] > (1 + WORTHWHILE) * (scores[best] - scores[0]):
+            best = done + 1
+        # A few contexts can all miss a structure that more would find.
+        elif done >= 3 or done > best:
+            break
+    return ladder[: best + 1]
 
 
 def doublings(n_samples: int) -> int:
@@ -56,54 +63,28 @@ def doublings(n_samples: int) -> int:
     return int(np.log2(max(min(MOST_FOUND, n_samples // _LEAST_SAMPLES), 1)))
 
 
-def set_aside(n_samples: int) -> Bools:
-    """The samples on which a number of contexts is scored: every fifth of 40 blocks of time."""
-    return np.asarray(np.arange(n_samples) * min(40, n_samples) // n_samples % 5 == 2)
+def _thinned(bits: Bits, n_samples: int) -> Activity:
+    """Enough samples to find contexts on, spread evenly: more of them if events are rare."""
+    events = max(int(np.bitwise_count(bits).sum()), 1)
+    words = int(np.clip(bits.shape[1] * _ENOUGH_EVENTS // events, *_WORDS))
+    if bits.shape[1] > words:
+        bits, n_samples = bits[:, np.linspace(0, bits.shape[1] - 2, words).astype(int)], 64 * words
+    return np.require(bits, None, ["C", "W"]), n_samples
 
 
-def _best_doubling(bits: Bits, points: Floats) -> Floats:
-    training = ~set_aside(len(points))
-    baseline = _independent_scores(bits, training)
-    clusters: Ints = np.zeros(len(points), np.int64)
-    best, misses = _Trial(0.0, _one_hot(clusters)), 0
-    for done in range(doublings(len(points))):
-        clusters = _grow(points, clusters, training, 2 << done)
-        trial = _polish(bits, _one_hot(clusters), training, baseline)
-        misses = 0 if trial.score > (1 + WORTHWHILE) * best.score else misses + 1
-        best = trial if not misses else best
-        # A few contexts can all miss a structure that more would find.
-        if misses >= (2 if done < 3 else 1):
-            break
-    return best.shares
-
-
-def _polish(bits: Bits, shares: Floats, training: Bools, baseline: Floats) -> _Trial:
-    """Expectation maximisation on the `training` samples. Any others give the score."""
-    before = 0.0
-    for step in range(_MOST_STEPS):
-        mixture = Mixture.independent(_tally(bits, shares, training).ordered())
-        shares, likelihoods = posterior(mixture.scores(bits, len(shares)))
-        gains = likelihoods - baseline
-        now = gains[training].mean(dtype=np.float64)
-        if step and now - before <= _SETTLED * abs(now):
+def _polished(bits: Bits, clusters: Ints, baseline: float) -> Mixture:
+    """Expectation maximisation, until the gain over `baseline` has settled."""
+    tally, before = Tally.of_contexts(bits, clusters, int(clusters.max()) + 1), -np.inf
+    for _ in range(_MOST_STEPS):
+        tally, now = Mixture.independent(tally.ordered()).tally(bits, len(clusters))
+        if now - before <= _SETTLED * abs(now - baseline):
             break
         before = now
-    return _Trial(0.0 if training.all() else float(gains[~training].mean()), shares)
+    return Mixture.independent(tally.ordered())
 
 
-def _tally(bits: Bits, shares: Floats, training: Bools) -> Tally:
-    tally = Tally.empty(len(bits), shares.shape[1])
-    tally.add(bits, shares * training[:, None])
-    return tally
-
-
-def _independent_scores(bits: Bits, training: Bools) -> Floats:
-    tally = _tally(bits, np.ones((len(training), 1), np.float32), training)
-    return Mixture.independent(tally).scores(bits, len(training))[:, 0]
-
-
-def _one_hot(clusters: Ints) -> Floats:
-    return np.eye(clusters.max() + 1, dtype=np.float32)[clusters]
+def _mean_score(mixture: Mixture, bits: Bits, n_samples: int) -> float:
+    return float(posterior(mixture.scores(bits, n_samples))[1].mean())
 
 
 def _principal_components(bits: Bits, n_samples: int, random: np.random.Generator) -> Floats:
@@ -140,21 +121,21 @@ def _orthonormal(columns: Floats) -> Floats:
     return np.asarray(columns @ (rotation / lengths).astype(np.float32))
 
 
-def _grow(points: Floats, clusters: Ints, training: Bools, wanted: int) -> Ints:
+def _grow(points: Floats, clusters: Ints, wanted: int) -> Ints:
     """Split the widest clusters first: one may hide many contexts, and another none."""
     while (count := int(clusters.max()) + 1) < wanted:
         progress.report("Finding contexts", np.log2(count) / np.log2(max(wanted, MOST_FOUND)))
-        clusters = _split(points, clusters, training, min(wanted - count, count // 2 or 1))
+        clusters = _split(points, clusters, min(wanted - count, count // 2 or 1))
         if clusters.max() < count:  # the samples of every cluster are all alike
             break
     return clusters
 
 
-def _split(points: Floats, clusters: Ints, training: Bools, most: int) -> Ints:
+def _split(points: Floats, clusters: Ints, most: int) -> Ints:
     """Halve up to `most` clusters across their longest axes, then let k-means settle them."""
     means, reaches, gains = [], [], []
-    for cluster in np.unique(clusters[training]):
-        members = points[training & (clusters == cluster)]
+    for cluster in range(clusters.max() + 1):
+        members = points[clusters == cluster]
         means.append(members.mean(axis=0))
         members -= means[-1]
         axis = members[np.einsum("tc,tc->t", members, members).argmax()]
@@ -169,7 +150,9 @@ def _split(points: Floats, clusters: Ints, training: Bools, most: int) -> Ints:
     centres[halved] -= moves
     for _ in range(_KMEANS_STEPS):
         clusters = (points @ centres.T - 0.5 * (centres**2).sum(axis=1)).argmax(axis=1)
-        belonging = csc_array((training.astype(np.float32), clusters, np.arange(len(points) + 1)))
+        belonging = csc_array(
+            (np.ones(len(points), np.float32), clusters, np.arange(len(points) + 1))
+        )
         sizes = belonging.sum(axis=1)
         centres = (belonging @ points)[sizes > 0] / sizes[sizes > 0, None]
-    return np.unique(clusters, return_inverse=True)[1]
+    return np.asarray((np.cumsum(sizes > 0) - 1)[clusters])

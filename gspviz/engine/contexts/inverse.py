@@ -1,8 +1,7 @@
-"""The inverse problem with contexts: h_i(z) and J from a tally and the edges' pair counts.
+"""The inverse problem with contexts: h_i(z) and J from each context's rates and the edges' counts.
 
-It is convex: minimise Σ_z n_z ln Z(z) − Σ n_iz h_i(z) − Σ n_ij J_ij, plus Gaussian priors. They
-draw h_i(z) towards the neuron's own level plus the context's gain, as firmly as the neuron is
-untuned, and J towards 0. L-BFGS finds the minimum, from exact gradients.
+It is convex: minimise Σ_z n_z (ln Z(z) − Σ r_iz h_i(z)) − Σ n_ij J_ij, plus a Gaussian prior that
+draws J towards 0. L-BFGS finds the minimum, from exact gradients.
 """
 
 from collections import deque
@@ -14,16 +13,11 @@ from scipy.special import logit
 from gspviz import progress
 from gspviz.arrays import Floats
 from gspviz.engine.contexts.sweep import Sweep
-from gspviz.engine.contexts.tally import Tally
 from gspviz.engine.network import Network
 
-_COUPLING_PRECISION = 1.0  # 1/nats²
-_GAIN_PRECISION = 0.1  # only keeps the fields of a wholly silent context finite
 _MEMORY = 6
 _MOST_STEPS = 2000
 _LONGEST_STEP = 2.0  # nats of J
-# What the cost may still have to fall by, in nats a parameter. Sampling noise is worth 0.5.
-_TOLERANCE, _TOLERANCE_WITHOUT_PRIOR = 1e-4, 1e-17
 
 
 class Parameters(NamedTuple):
@@ -31,40 +25,64 @@ class Parameters(NamedTuple):
     J: Floats
 
 
+class Targets(NamedTuple):
+    """What a fit must match."""
+
+    sizes: Floats  # (K,) samples in each context
+    rates: Floats  # (N, K), strictly between 0 and 1
+    pairs: Floats  # (E,) each edge's coincidences in all contexts
+
+
 def solve_contexts(
-    tally: Tally,
+    targets: Targets,
     network: Network,
-    pairs: Floats,
-    *,
-    prior: bool = True,
+    precision: float | None,
+    tolerance: float,
     start: Parameters | None = None,
 ) -> Parameters:
-    """The most probable parameters. `pairs` counts each edge's coincidences in all contexts."""
-    problem = _ContextProblem(tally, network, pairs, prior)
+    """The most probable parameters, given the `precision` of J's prior in 1/nats².
+
+    With None, J stays as in `start`. `tolerance` is what the cost may still have to fall by, in
+    nats a parameter. Sampling noise is worth 0.5.
+    """
+    if not len(targets.pairs):
+        return Parameters(logit(targets.rates), np.empty(0))
+    problem = _ContextProblem(targets, network, precision)
     x = np.concatenate([part.ravel() for part in start or problem.first_guess()])
     cost, gradient = problem.evaluate(x)
     history: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
-    tolerance = len(x) * (_TOLERANCE if prior else _TOLERANCE_WITHOUT_PRIOR)
     for done in range(_MOST_STEPS):
         progress.report("Solving for h and J", done / (done + 10))
         step = _descent(problem, gradient, history)
         slope = _dot(gradient, step)
-        if -slope <= tolerance:
+        if -slope <= len(x) * tolerance:
             break
         length = _LONGEST_STEP / abs(problem.unpack(step).J).max(initial=_LONGEST_STEP)
         for _ in range(30):
-            move = length * step
-            new_cost, new_gradient = problem.evaluate(x + move)
+            moved = x + length * step
+            new_cost, new_gradient = problem.evaluate(moved)
             if new_cost <= cost + 1e-4 * length * slope + 1e-12 * abs(cost):
                 break
             length /= 3
         else:  # only rounding error is left
             break
-        change = new_gradient - gradient
+        move, change = (length * step).astype(np.float32), new_gradient - gradient
         if (curvature := _dot(move, change)) > 0:
-            history.append((move.astype(np.float32), change.astype(np.float32), curvature))
-        x, cost, gradient = x + move, new_cost, new_gradient
+            history.append((move, change, curvature))
+        x, cost, gradient = moved, new_cost, new_gradient
     return problem.unpack(x)
+
+
+def edge_response(first: Floats, second: Floats, both: Floats) -> tuple[Floats, Floats]:
+    """Split x_i·x_j in two, from the means of x_i, x_j and x_i·x_j.
+
+    Returns the variance of the part that is uncorrelated with x_i and x_j, which is the information
+    on J in one sample, and the (2, …) slopes of the rest on each.
+    """
+    cells = [1 - first - second + both, first - both, second - both, both]
+    inverse = 1 / np.maximum(cells, 1e-12)
+    variance = 1 / inverse.sum(axis=0)
+    return variance, variance * (inverse[0] + inverse[1:3])
 
 
 def _dot(first: Floats, second: Floats) -> float:
@@ -76,7 +94,7 @@ def _descent(
     problem: "_ContextProblem", gradient: Floats, history: deque[tuple[Floats, Floats, float]]
 ) -> Floats:
     """The two loops of L-BFGS. A direction needs no more than float32."""
-    step, amounts = (-gradient).astype(np.float32), []
+    step, amounts = -gradient, []
     for move, change, curvature in reversed(history):
         amounts.append(_dot(move, step) / curvature)
         step -= amounts[-1] * change
@@ -86,70 +104,54 @@ def _descent(
         step *= curvature / _dot(change, problem.precondition(change))
     for (move, change, curvature), amount in zip(history, reversed(amounts), strict=True):
         step += (amount - _dot(change, step) / curvature) * move
-    return step.astype(np.float64)
+    return step
 
 
 class _ContextProblem:
     """The parameters are h, row by row, and then J, in one vector."""
 
-    def __init__(self, tally: Tally, network: Network, pairs: Floats, prior: bool) -> None:
-        self.tally, self.network, self.pairs = tally, network, pairs
-        self.sweep = Sweep(network, len(tally.sizes))
-        self.strength = float(prior)
-        self.precisions = 1 / np.log1p(tally.tuning(tally.untuned_rates()))[:, None]
-        self.rates = tally.shrunk_rates()
-
-        # Each edge's 2 × 2 table in all contexts together. Its x_i·x_j is `leans` times x_i and
-        # x_j, plus a part that is uncorrelated with both and has the variance `stiffness`.
-        first, second = tally.active.sum(axis=1)[network.edges].T
-        cells = [tally.sizes.sum() - first - second + pairs, first - pairs, second - pairs, pairs]
-        inverse = 1 / (np.maximum(cells, 0.0) + (1.0 if prior else 0.01))
-        stiffness = 1 / inverse.sum(axis=0)
-        self.leans = (stiffness * (inverse[0] + inverse[1:3])).T
-        self.coupling_scales = 1 / (stiffness + self.strength * _COUPLING_PRECISION)
-
-        curvatures = tally.sizes * self.rates * (1 - self.rates)
-        scales = 1 / (curvatures + self.strength * self.precisions + 1e-12)
-        self.field_scales = scales.astype(np.float32)
-        # The prior does not resist moving a whole row or column, so those go further.
-        resisted = curvatures * (1 - curvatures * scales)
-        self.row_scales = resisted.sum(axis=1) / (curvatures.sum(axis=1) ** 2 + 1e-12)
-        self.column_scales = resisted.sum(axis=0) / (curvatures.sum(axis=0) + _GAIN_PRECISION) ** 2
+    def __init__(self, targets: Targets, network: Network, precision: float | None) -> None:
+        sizes, rates, pairs = self.targets = targets
+        self.network, self.precision = network, precision or 0.0
+        self.sweep, self.active = Sweep(network, len(sizes)), (rates * sizes).ravel()
+        total = sizes.sum()
+        first, second = (rates @ sizes)[network.edges].T
+        variance, slopes = edge_response(
+            *np.add([first, second, pairs], [[1], [1], [0.5]]) / (total + 2)
+        )
+        self.slopes, self.coupling_scales = (
+            slopes.T,
+            (precision is not None) / (total * variance + self.precision),
+        )
+        self.field_scales = (1 / (sizes * rates * (1 - rates) + 1e-12)).astype(np.float32)
 
     def unpack(self, x: Floats) -> Parameters:
-        cells = self.rates.size
-        return Parameters(x[:cells].reshape(self.rates.shape), x[cells:])
+        cells = len(self.active)
+        return Parameters(x[:cells].reshape(self.targets.rates.shape), x[cells:])
 
     def first_guess(self) -> Parameters:
-        return Parameters(logit(self.rates), np.zeros(len(self.pairs)))
+        return Parameters(logit(self.targets.rates), np.zeros(len(self.targets.pairs)))
 
     def evaluate(self, x: Floats) -> tuple[float, Floats]:
-        """The cost in nats, and its gradient."""
-        (h, J), (sizes, active) = self.unpack(x), self.tally
-        log_partitions, means, moments = self.sweep(h, J)
-        cost = _dot(sizes, log_partitions) - _dot(active.ravel(), h.ravel()) - _dot(self.pairs, J)
-        gradient = np.empty_like(x)
+        """The cost in nats, and its gradient in float32."""
+        (h, J), (sizes, rates, pairs) = self.unpack(x), self.targets
+        log_partitions, moments = self.sweep(h, J)
+        pull = self.precision * J
+        cost = (
+            _dot(sizes, log_partitions) - _dot(self.active, h.ravel()) - _dot(pairs - pull / 2, J)
+        )
+        gradient = np.empty(len(x), np.float32)
         by_h, by_J = self.unpack(gradient)
-        np.subtract(means * sizes, active, out=by_h)
-        by_J[:] = np.einsum("ez,z->e", moments, sizes) - self.pairs
-        if self.strength:
-            tuned = h - h.mean(axis=1, keepdims=True)
-            weights = self.precisions[:, 0] / self.precisions.sum()
-            gains = np.einsum("i,iz->z", weights, tuned)
-            tuned -= gains
-            pull = self.precisions * tuned + np.outer(weights, _GAIN_PRECISION * gains)
-            cost += 0.5 * (_dot(pull.ravel(), h.ravel()) + _COUPLING_PRECISION * _dot(J, J))
-            by_h += pull
-            by_J += _COUPLING_PRECISION * J
+        np.multiply(moments[:, 0] - rates, sizes, out=by_h)
+        by_J[:] = self.sweep.on_edges(np.einsum("isz,z->is", moments, sizes)) - pairs + pull
         return cost, gradient
 
     def precondition(self, gradient: Floats) -> Floats:
         """Roughly the inverse Hessian times `gradient`: J moves with the h that keeps the means."""
         by_h, by_J = self.unpack(gradient)
         edges, rows = self.network.edges, by_h.sum(axis=1)
-        J = self.coupling_scales * (by_J - (self.leans * rows[edges]).sum(axis=1))
-        offset = np.bincount(edges.ravel(), (self.leans * J[:, None]).ravel(), len(rows))
+        J = self.coupling_scales * (by_J - (self.slopes * rows[edges]).sum(axis=1))
+        offset = np.bincount(edges.ravel(), (self.slopes * J[:, None]).ravel(), len(rows))
         h = self.field_scales * by_h
-        h += (self.row_scales * rows - offset).astype(np.float32)[:, None]
-        h += (self.column_scales * by_h.sum(axis=0)).astype(np.float32)
+        h -= offset.astype(np.float32)[:, None]
         return np.concatenate([h.ravel(), J.astype(np.float32)])

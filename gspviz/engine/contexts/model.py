@@ -18,6 +18,7 @@ from gspviz.engine.contexts.products import sum_over_neurons
 from gspviz.engine.contexts.scheme import ContextScheme, as_values
 from gspviz.engine.contexts.sweep import Sweep
 from gspviz.engine.contexts.tally import Mixture, posterior, stretches
+from gspviz.engine.counts import Counts
 from gspviz.engine.exact.information import binary_entropy, mutual_information
 from gspviz.engine.exact.population import count_distribution
 from gspviz.engine.model import Model
@@ -91,7 +92,9 @@ class ContextModel:
 
     @cached_property
     def _solved(self) -> tuple[Floats, Floats, Floats]:
-        return Sweep(self.network, len(self.weights))(self.h, self.J)
+        sweep = Sweep(self.network, len(self.weights))
+        log_partitions, moments = sweep(self.h, self.J)
+        return log_partitions, moments[:, 0].copy(), sweep.on_edges(moments)
 
     @property
     def log_partitions(self) -> Floats:
@@ -104,6 +107,11 @@ class ContextModel:
         return self._solved[1]
 
     @property
+    def context_edge_moments(self) -> Floats:
+        """(edges, contexts): ⟨x_i x_j⟩ within each context."""
+        return self._solved[2]
+
+    @property
     def means(self) -> Floats:
         """⟨x_i⟩ over all contexts."""
         return self.context_means @ self.weights
@@ -111,12 +119,12 @@ class ContextModel:
     @property
     def edge_moments(self) -> Floats:
         """⟨x_i x_j⟩ on each edge, over all contexts."""
-        return self._solved[2] @ self.weights
+        return self.context_edge_moments @ self.weights
 
     @cached_property
     def mutual_information(self) -> Floats:
         """I(i,j | z) in bits on each edge: what is left once the context is known."""
-        (first, second), both = self.context_means[self.edges.T], self._solved[2]
+        (first, second), both = self.context_means[self.edges.T], self.context_edge_moments
         cells = np.stack([1 - first - second + both, second - both, first - both, both], axis=-1)
         return mutual_information(cells.reshape(-1, 2, 2)).reshape(both.shape) @ self.weights
 
@@ -307,16 +315,25 @@ class ContextModel:
 
     def score(self, bits: Bits, columns: Ints) -> Floats:
         """`log_likelihood` of packed rows, given places in `contexts`, with -1 for not given."""
+        found = self._score_of_fields(bits, columns)
+        for samples, piece in stretches(bits, len(columns), len(bits) // 64 + 1):
+            together = piece[self.edges[:, 0]] & piece[self.edges[:, 1]]
+            found[samples] += sum_over_neurons(together, self.J[:, None], len(found[samples]))[:, 0]
+        return found
+
+    def total_score(self, bits: Bits, columns: Ints) -> float:
+        """The sum of `score`, for which the edges need only be counted."""
+        counts = Counts.from_bits(bits, len(columns))._replace(pair_pseudocount=0.0)
+        coupled = (self.J * counts.pairs(*self.edges.T)).sum()
+        return float(self._score_of_fields(bits, columns).sum() + coupled)
+
+    def _score_of_fields(self, bits: Bits, columns: Ints) -> Floats:
         found, mixture = np.empty(len(columns)), self.mixture
-        for samples, piece in stretches(
-            bits, len(columns), max(len(self.weights), len(bits) // 64)
-        ):
+        for samples, piece in stretches(bits, len(columns), len(self.weights)):
             given = columns[samples]
             joint = mixture.scores(piece, len(given))
             conditional = joint[np.arange(len(given)), given] - np.log(self.weights)[given]
-            together = piece[self.edges[:, 0]] & piece[self.edges[:, 1]]
             found[samples] = np.where(given >= 0, conditional, posterior(joint)[1])
-            found[samples] += sum_over_neurons(together, self.J[:, None], len(given))[:, 0]
         return found
 
     def _packed(self, patterns: Any) -> tuple[Bits, int, bool]:

@@ -27,10 +27,13 @@ def sum_over_samples(bits: Bits, by_sample: Floats) -> Floats:
     return by_neuron
 
 
-def sum_over_neurons(bits: Bits, by_neuron: Floats, n_samples: int) -> Floats:
-    """X.T @ by_neuron: for each sample, the sum of the rows of its active neurons."""
+def sum_over_neurons(
+    bits: Bits, by_neuron: Floats, n_samples: int, start: Floats | None = None
+) -> Floats:
+    """`start` + X.T @ by_neuron: for each sample, the sum of the rows of its active neurons."""
     by_neuron = np.ascontiguousarray(by_neuron)
-    by_sample = np.zeros((n_samples, by_neuron.shape[1]), by_neuron.dtype)
+    row = np.zeros(by_neuron.shape[1]) if start is None else start
+    by_sample = np.repeat(row.astype(by_neuron.dtype)[None], n_samples, axis=0)
     cuts = _cuts(bits, bits.shape[1])
     in_parallel(
         lambda thread: _add_rows(bits, by_neuron, by_sample, cuts[thread], cuts[thread + 1], False),

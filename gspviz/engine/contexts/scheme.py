@@ -1,7 +1,8 @@
 """From the values of a per-sample variable to contexts: each value is one, or each bin of them."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -16,10 +17,22 @@ _MISSING = ("", "nan", "None", "<NA>", "NaT")
 
 @dataclass(frozen=True, eq=False)
 class ContextScheme:
-    """The contexts' `names`. If they are bins of a number, `cuts` holds where each next begins."""
+    """The contexts' `names`. If they are bins of a number, `cuts` holds where each next begins.
+
+    With several variables, `parts` has a scheme for each, by its name, and a context is one of the
+    combinations of theirs that occur.
+    """
 
     names: Strings
     cuts: Floats | None = None
+    parts: dict[str, "ContextScheme"] = field(default_factory=dict)
+
+    @classmethod
+    def of_parts(cls, parts: dict[str, "ContextScheme"], values: Array) -> "ContextScheme":
+        """A context for each combination in `values`, which has a field for each part."""
+        if len(parts) == 1:
+            return next(iter(parts.values()))
+        return cls(_combinations(parts, values)[0], parts=parts)
 
     @classmethod
     def of_values(cls, values: Array) -> "ContextScheme":
@@ -45,6 +58,14 @@ class ContextScheme:
     def columns(self, values: Array) -> Ints:
         """Each value's place in `names`, or -1 for one that has no context here."""
         places = {name: place for place, name in enumerate(self.names.tolist())}
+        if (given := len(variables_in(values))) != (fitted := len(self.parts) or 1):
+            raise InputError(
+                f"The contexts were made from {fitted} variable{'s' * (fitted > 1)}, and this is "
+                f"{given}. Give a column for each, in the order in which they were fitted."
+            )
+        if self.parts:
+            values, which = _combinations(self.parts, values)
+            return np.array([places.get(name, -1) for name in values.tolist()], int)[which]
         if self.cuts is None:
             distinct, which = np.unique(values, return_inverse=True)
             return np.array([places.get(name, -1) for name in _as_names(distinct)], int)[which]
@@ -56,21 +77,56 @@ class ContextScheme:
 
 
 def as_values(given: Any, n_samples: int) -> Array:
-    """One number or one text for each sample. A single value stands for all."""
+    """One number or one text for each sample; of several variables, one record.
+
+    A single value stands for all samples. Several variables are a samples × k array, or named
+    columns such as a dict's or a DataFrame's.
+    """
+    if isinstance(given, Mapping) or hasattr(given, "columns"):
+        named = {str(name): as_values(given[name], n_samples) for name in given.keys()}  # noqa: SIM118
+        if len(named) > 1 and not any(each.dtype.names for each in named.values()):
+            records = np.empty(n_samples, [(name, each.dtype) for name, each in named.items()])
+            for name, each in named.items():
+                records[name] = each
+            return records
+        given = list(named.values())
     try:
         values = np.asarray(given)
     except ValueError:
         values = np.empty(0)
     if values.ndim == 0:
         values = np.repeat(values, n_samples)
-    if values.shape not in ((n_samples,), (n_samples, 1), (1, n_samples)):
+    if values.ndim > 2 or n_samples not in values.shape or (n_samples and not values.size):
         raise InputError(
             f"The context has shape {values.shape}, but there are {n_samples:,} samples. Give one "
-            "value for each sample; to use two variables, join them into one label."
+            "value for each sample, or a row for each sample with a column for each variable."
         )
+    if values.size > n_samples:
+        columns = values.T if len(values) == n_samples else values
+        return as_values({f"z{place}": each for place, each in enumerate(columns)}, n_samples)
     if values.dtype.kind in "mM":
         return (values.ravel() - values.ravel()[0]) / np.timedelta64(1, "s")
-    return values.ravel() if values.dtype.kind in "biuf" else values.ravel().astype(np.str_)
+    return values.ravel() if values.dtype.kind in "biufV" else values.ravel().astype(np.str_)
+
+
+def variables_in(values: Array) -> dict[str, Array]:
+    """Each variable in `as_values`' answer, by name."""
+    return {name: values[name] for name in values.dtype.names or ()} or {"": values}
+
+
+def _combinations(parts: dict[str, ContextScheme], values: Array) -> tuple[Strings, Ints]:
+    """The names of the combinations that occur, in order, and which of them each sample has."""
+    given, which, columns = variables_in(values), np.zeros(len(values), np.int64), {}
+    in_order = [given[name] for name in parts] if given.keys() == parts.keys() else given.values()
+    for (name, part), each in zip(parts.items(), in_order, strict=True):
+        columns[name] = part.columns(each)
+        codes = which * (len(part.names) + 1) + columns[name] + 1
+        _, examples, which = np.unique(codes, return_index=True, return_inverse=True)
+    words = [
+        [f"{name} {text}" for text in np.append(part.names, "?")[columns[name][examples]]]
+        for name, part in parts.items()
+    ]
+    return np.array([", ".join(each) for each in zip(*words, strict=True)], np.str_), which
 
 
 def as_numbers(values: Array) -> Floats | None:

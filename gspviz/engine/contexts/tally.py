@@ -1,18 +1,18 @@
 """How often each neuron is active in each context: all that a fit knows of the contexts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from gspviz.arrays import Bits, Floats, Ints
 from gspviz.engine.contexts.products import sum_over_neurons, sum_over_samples
+from gspviz.engine.contexts.rates import dispersion, shrunk_rates
+from gspviz.engine.kernel import kernel
 
 _CELLS = 1 << 22  # samples × contexts held at a time
-_TUNING_RANGE = 0.005, 20.0
-# A neuron's own estimate of its tuning is pooled with the population's, which counts for as many
-# contexts as this.
-_POOLING = 8.0
+_BLOCKS = 32  # of time; the odd ones are set against the even ones
+_FEW_FACTORS = 32
 
 
 class Tally(NamedTuple):
@@ -20,24 +20,30 @@ class Tally(NamedTuple):
 
     sizes: Floats  # (K,) samples in each context
     active: Floats  # (N, K) those in which each neuron is active
+    dispersion: Floats  # (N,) how many of each neuron's samples are worth one independent one
 
     @classmethod
     def of_contexts(cls, bits: Bits, contexts: Ints, n_contexts: int) -> "Tally":
         """From each sample's context. A sample whose context is -1 is left out."""
-        tally = cls.empty(len(bits), n_contexts)
-        for samples, piece in stretches(bits, len(contexts), n_contexts):
-            tally.add(piece, (contexts[samples, None] == np.arange(n_contexts)).astype(np.float32))
-        return tally
+        shares = np.eye(n_contexts + 1, n_contexts, dtype=np.float32)
+        return cls.of_shares(bits, len(contexts), n_contexts, lambda at, _: shares[contexts[at]])
 
     @classmethod
-    def empty(cls, n_neurons: int, n_contexts: int) -> "Tally":
-        return cls(np.zeros(n_contexts), np.zeros((n_neurons, n_contexts)))
-
-    def add(self, bits: Bits, shares: Floats) -> None:
-        """Count more samples, given each one's share in each context."""
-        self.sizes[:] += shares.sum(axis=0, dtype=np.float64)
+    def of_shares(
+        cls, bits: Bits, n_samples: int, n_contexts: int, shares_of: Callable[[slice, Bits], Floats]
+    ) -> "Tally":
+        """`shares_of` gives each sample's share in each context, for one of the `stretches`."""
+        sizes, active = np.zeros((2, n_contexts)), np.zeros((2, len(bits), n_contexts))
+        halves = np.arange(bits.shape[1]) // max(bits.shape[1] // _BLOCKS, 1) % 2
+        for samples, piece in stretches(bits, n_samples, n_contexts):
+            shares = shares_of(samples, piece)
+            for half in range(2):
+                words = halves[samples.start // 64 :][: piece.shape[1]] == half
+                sizes[half] += np.repeat(words.astype(shares.dtype), 64)[: len(shares)] @ shares
+                active[half] += sum_over_samples(piece * words, shares)
         # Sums in float32 can pass the size of a context in which a neuron is always active.
-        np.minimum(self.active + sum_over_samples(bits, shares), self.sizes, out=self.active)
+        np.minimum(active, sizes[:, None], out=active)
+        return cls(sizes.sum(axis=0), active.sum(axis=0), dispersion(sizes, active))
 
     def by_activity(self) -> Ints:
         """The contexts that hold half a sample or more, from the quietest to the most active."""
@@ -46,38 +52,26 @@ class Tally(NamedTuple):
 
     def ordered(self) -> "Tally":
         order = self.by_activity()
-        return Tally(self.sizes[order], self.active.take(order, axis=1))
-
-    def factors(self) -> Floats:
-        """U such that (U Uᵀ)_ij = Σ_z n_iz n_jz / n_z − n_i n_j / T."""
-        rates = self.active.sum(axis=1, keepdims=True) / self.sizes.sum()
-        return np.asarray((self.active - rates * self.sizes) / np.sqrt(self.sizes + 1e-12))
-
-    def untuned_rates(self) -> Floats:
-        """(N, K) each neuron's rate if a context scaled the odds of all neurons alike."""
-        own = (self.active.sum(axis=1) + 0.5) / (self.sizes.sum() + 1.0)
-        overall = own.mean()
-        each = (self.active.sum(axis=0) + overall) / (len(own) * self.sizes + 1.0)
-        odds = np.outer(own / (1 - own), each / (1 - each) * (1 - overall) / overall)
-        return np.asarray(odds / (1 + odds))
-
-    def tuning(self, untuned: Floats) -> Floats:
-        """For each neuron, about the variance of its log odds around `untuned`, over contexts.
-
-        It is what the counts' scatter exceeds sampling noise by: the method of moments.
-        """
-        noise = self.sizes * untuned * (1 - untuned)
-        excess = ((self.active - self.sizes * untuned) ** 2 - noise).sum(axis=1)
-        scale = (noise**2).sum(axis=1)
-        common = max(excess.sum() / scale.sum(), _TUNING_RANGE[0])
-        weight = _POOLING / len(self.sizes) * scale.mean()
-        return np.asarray(np.clip((excess + weight * common) / (scale + weight), *_TUNING_RANGE))
+        return Tally(self.sizes[order], self.active.take(order, axis=1), self.dispersion)
 
     def shrunk_rates(self) -> Floats:
-        """(N, K) rates drawn towards `untuned_rates`, the more so the fewer the events."""
-        untuned = self.untuned_rates()
-        extra = 1 / (self.tuning(untuned)[:, None] * untuned * (1 - untuned))  # samples
-        return np.asarray((self.active + extra * untuned) / (self.sizes + extra))
+        return shrunk_rates(self.sizes, self.active, self.dispersion)
+
+    def factors(self) -> Floats:
+        """U such that (U Uᵀ)_ij = Σ_z n_iz n_jz / n_z − n_i n_j / T.
+
+        A search pays for each column, so of many, those that move a typical pair's count by under
+        0.3 of its sampling error are left out.
+        """
+        total = self.sizes.sum()
+        rates = self.active.sum(axis=1, keepdims=True) / total
+        factors: Floats = (self.active - rates * self.sizes) / np.sqrt(self.sizes + 1e-12)
+        if factors.shape[1] <= _FEW_FACTORS:
+            return factors
+        standard = factors / np.sqrt(total * rates * (1 - rates) + 1)
+        powers, axes = np.linalg.eigh(standard.T @ standard / len(factors))
+        negligible = np.searchsorted(np.cumsum(powers**2), 0.3**2 / total)
+        return factors @ axes[:, min(negligible, len(powers) - _FEW_FACTORS) :]
 
 
 class Mixture(NamedTuple):
@@ -97,25 +91,48 @@ class Mixture(NamedTuple):
 
     def scores(self, bits: Bits, n_samples: int) -> Floats:
         """(samples, K) ln P(x, z), without the common terms."""
-        scores = sum_over_neurons(bits, self.fields, n_samples)
-        scores += self.offsets
-        return scores
+        return sum_over_neurons(bits, self.fields, n_samples, self.offsets)
 
-    def tally(self, bits: Bits, n_samples: int) -> Tally:
-        """Share each sample among the contexts by P(z | x), and count."""
-        tally = Tally.empty(*self.fields.shape)
-        for samples, piece in stretches(bits, n_samples, len(self.offsets)):
-            tally.add(piece, posterior(self.scores(piece, samples.stop - samples.start))[0])
-        return tally
+    def tally(self, bits: Bits, n_samples: int) -> tuple[Tally, float]:
+        """Share each sample among the contexts by P(z | x), and count. Also the mean ln P(x)."""
+        single, sums = Mixture(*(part.astype(np.float32) for part in self)), []
+
+        def shares_of(samples: slice, piece: Bits) -> Floats:
+            shares, likelihoods = posterior(single.scores(piece, samples.stop - samples.start))
+            sums.append(likelihoods.sum())
+            return shares
+
+        return Tally.of_shares(bits, n_samples, len(self.offsets), shares_of), sum(sums) / n_samples
 
 
 def posterior(scores: Floats) -> tuple[Floats, Floats]:
-    """P(z | x) and ln P(x) for each row of ln P(x, z)."""
-    top = scores.max(axis=1, keepdims=True)
-    shares = np.exp(np.maximum(scores - top, -60.0))  # subnormal numbers are very slow
-    total = shares.sum(axis=1, keepdims=True)
-    shares /= total
-    return shares, (top + np.log(total))[:, 0]
+    """P(z | x) and ln P(x) for each row of ln P(x, z). NumPy is slow to reduce such short rows."""
+    shares, tops, totals = np.empty_like(scores), np.empty(len(scores)), np.empty(len(scores))
+    _subtract_top(scores, shares, tops)
+    _normalize(np.exp(shares, out=shares), totals)
+    return shares, tops + np.log(totals)
+
+
+@kernel
+def _subtract_top(scores: Floats, below: Floats, tops: Floats) -> None:
+    for sample in range(len(scores)):
+        top = scores[sample, 0]
+        for z in range(scores.shape[1]):
+            top = max(top, scores[sample, z])
+        for z in range(scores.shape[1]):  # subnormal numbers are very slow
+            below[sample, z] = max(scores[sample, z] - top, np.float32(-60.0))
+        tops[sample] = top
+
+
+@kernel
+def _normalize(shares: Floats, totals: Floats) -> None:
+    for sample in range(len(shares)):
+        total = np.float32(0.0)
+        for z in range(shares.shape[1]):
+            total += shares[sample, z]
+        for z in range(shares.shape[1]):
+            shares[sample, z] /= total
+        totals[sample] = total
 
 
 def stretches(bits: Bits, n_samples: int, n_contexts: int) -> Iterator[tuple[slice, Bits]]:
