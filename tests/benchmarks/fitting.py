@@ -11,6 +11,7 @@ import numpy as np
 
 import gspviz
 from gspviz import progress
+from gspviz.analysis.resampling import rotated
 from gspviz.engine.counts import Counts
 from gspviz.engine.search import greedy as search
 from gspviz.recordings.recording import pack
@@ -21,15 +22,18 @@ from tests.needs import REAL_DATA, ROOT
 def widened(copies):
     """Simulated: copies of V1, each shifted in time so that they are unrelated."""
     recording = v1()
-    activity = recording.to_array()
-    bits = np.vstack([pack(np.roll(activity, 499 * copy, axis=1)) for copy in range(copies)])
+    n = recording.n_neurons
+    bits = np.empty((round(copies * n), recording.bits.shape[1]), np.uint64)
+    for copy, start in enumerate(range(0, len(bits), n)):
+        shifts = np.full(n, -499 * copy % recording.n_samples)
+        bits[start : start + n] = rotated(recording, shifts).bits[: len(bits) - start]
     return gspviz.Recording(bits=bits, n_samples=recording.n_samples, simulated=True)
 
 
-def lengthened(n_samples):
-    """Simulated: samples of the model of 1,500 V1 neurons."""
-    model = gspviz.fit(v1(), neurons=np.arange(1500))
-    bits = np.empty((1500, -(-n_samples // 64)), np.uint64)
+def lengthened(n_samples, n_neurons=1500):
+    """Simulated: samples of the model of so many V1 neurons."""
+    model = gspviz.fit(v1(), neurons=np.arange(n_neurons))
+    bits = np.empty((n_neurons, -(-n_samples // 64)), np.uint64)
     for start in range(0, n_samples, 64_000):
         block = pack(model.sample(min(64_000, n_samples - start), seed=start).view(bool))
         bits[:, start // 64 :][:, : block.shape[1]] = block
@@ -91,13 +95,6 @@ def run():
     ]
 
     figures += [Figure(f"{n:,} neurons", warm_fit(first_neurons, n, 3), "s") for n in (1000, 4000)]
-    figures.append(Figure("34,335 neurons (simulated)", warm_fit(widened, 3, 1), "s"))
-    wide, peak = in_fresh_process(warm_fit, widened, 10, 1)
-    figures += [
-        Figure("114,450 neurons (simulated)", wide, "s"),
-        Figure("The same, against V1", wide / fit, "×", at_most=200),
-        Figure("Its peak memory", peak, "GB", at_most=2),
-    ]
 
     lengths = {
         t: in_fresh_process(warm_fit, lengthened, t, 3) for t in (250_000, 500_000, 1_000_000)

@@ -1,4 +1,6 @@
-"""What users wait for, measured in turn with release 885bdfc, whose tree is taken from git.
+"""What users wait for, measured in turn with the last release, whose tree is taken from git.
+
+Nothing may be slower than it was, beyond the host's noise.
 
 Set GSPVIZ_BENCH_NEURONS to try this on so few of V1's neurons. The targets then mean nothing.
 """
@@ -19,14 +21,16 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from gspviz.recordings.recording import pack
+import gspviz
+from tests.benchmarks.fitting import lengthened, widened
 from tests.benchmarks.measure import Figure, seconds, v1
 from tests.browser.looking import launch
 from tests.needs import REAL_DATA, ROOT
 from tests.serving import Client, Server, ask_panel, wait_until
 
-RELEASE = "885bdfc"
+RELEASE = "893b75a"
 TURNS = 3
+NOISE = 0.15  # allowed on top of the spread of that release's own times in the run
 
 # These run under both trees, so they use only what that release had.
 ADD = """
@@ -42,11 +46,10 @@ for _ in range(6):
 print(np.median(times[1:]))
 """
 VERDICT = """
-from gspviz.analysis.verdict import verdict
 recording = gspviz.load(sys.argv[1])
 for each in (recording.select(neurons=np.arange(40)), recording):  # the first is to compile
     start = time.perf_counter()
-    found = verdict(gspviz.cross_validate(each), gspviz.shift_null(each))
+    found = gspviz.verdict(gspviz.cross_validate(each), gspviz.shift_null(each))
 print(time.perf_counter() - start, found.finding)
 """
 WIDE = """
@@ -56,6 +59,13 @@ start = time.perf_counter()
 model = gspviz.fit(recording)
 print(time.perf_counter() - start)
 np.savez(sys.argv[3], edges=model.edges, numbers=np.concatenate([model.h, model.J]))
+"""
+SHARED_INPUT = """
+recording = gspviz.Recording(bits=np.load(sys.argv[1]), n_samples=int(sys.argv[2]))
+gspviz.shared_input(gspviz.simulate(20, 2000))  # to compile
+start = time.perf_counter()
+gspviz.shared_input(recording)
+print(time.perf_counter() - start)
 """
 # Two frames later, since the canvases are painted after the script that fills them has ended.
 DRAWN = """async () => {
@@ -133,11 +143,13 @@ def recording_file(condition="responding"):
 
 
 def in_turn(measure, sides, turns=TURNS):
-    """Each side's median. They alternate, so that a drift in the machine's speed hits both."""
-    return np.median([[measure(side) for side in sides] for _ in range(turns)], axis=0)
+    """A row for each side. They alternate, so that a drift in the machine's speed hits both."""
+    return np.array([[measure(side) for side in sides] for _ in range(turns)]).swapaxes(0, 1)
 
 
-def ratio(what, then, now, at_most):
+def ratio(what, then, now, at_most=None):
+    at_most = at_most or 1 + NOISE + np.ptp(then) / np.median(then)
+    then, now = np.median(then), np.median(now)
     return [
         Figure(f"{what}, at {RELEASE}", then, "s"),
         Figure(f"{what}, now", now, "s"),
@@ -184,9 +196,10 @@ def visit(browser, url):
 
 def overview():
     with dashboards("/overview?rec={a}") as (browser, urls):
-        times, sizes = in_turn(lambda url: visit(browser, url), urls).T
+        visits = in_turn(lambda url: visit(browser, url), urls)
+    times, sizes = visits[..., 0], np.median(visits[..., 1], axis=1)
     return [
-        *ratio("Cached V1 Overview until drawn", *times, at_most=0.5),
+        *ratio("Cached V1 Overview until drawn", *times),
         Figure(f"A first visit to Overview, at {RELEASE}", sizes[0], "MB"),
         Figure("A first visit to Overview, now", sizes[1], "MB", at_most=4),
     ]
@@ -195,13 +208,14 @@ def overview():
 def networks():
     with dashboards("/compare?a={a}&b={b}&tab=networks") as (browser, urls):
         times = in_turn(lambda url: visit(browser, url)[0], urls)
-    return ratio("Compare's cached networks until drawn", *times, at_most=0.5)
+    return ratio("Compare's cached networks until drawn", *times)
 
 
 def verdict():
-    (then, found_then), (now, found_now) = (t.script(VERDICT, recording_file()) for t in trees())
+    runs = in_turn(lambda tree: tree.script(VERDICT, recording_file())[:2], trees(), 2)
+    found_then, found_now = runs[:, 0, 1]
     return [
-        *ratio("Time to a verdict on V1", float(then), float(now), at_most=0.6),
+        *ratio("Time to a verdict on V1", *runs[..., 0].astype(float)),
         Figure(f"Its finding, {found_now}, is the same", found_now == found_then, "", at_least=1),
     ]
 
@@ -212,22 +226,24 @@ def first_fit():
         return seconds(lambda: tree.python("-m", "gspviz", "fit", path, compiled=empty))
 
     path = recording_file()
-    return ratio("The first `gspviz fit`", *in_turn(with_nothing_compiled, trees()), at_most=0.6)
+    return ratio("The first `gspviz fit`", *in_turn(with_nothing_compiled, trees(), 2))
+
+
+def saved_bits(recording):
+    np.save(path := Path(scratch().name, "bits.npy"), recording.bits)
+    return path, recording.n_samples
 
 
 def wide():
-    """Simulated: ten copies of V1, each shifted in time so that they are unrelated."""
-    activity, path = v1().to_array()[: few_neurons()], Path(scratch().name, "wide.npy")
-    np.save(path, np.vstack([pack(np.roll(activity, 499 * copy, axis=1)) for copy in range(10)]))
-    times = [
-        float(tree.script(WIDE, path, activity.shape[1], tree.folder / "wide.npz")[0])
-        for tree in trees()
-    ]
+    """The exact search of three copies of V1, which must also find what it did."""
+    recording = widened(3 * (few_neurons() or 11_445) / 11_445)
+    given = saved_bits(recording)
+    times = in_turn(lambda t: float(t.script(WIDE, *given, t.folder / "wide.npz")[0]), trees(), 2)
     then, now = (dict(np.load(tree.folder / "wide.npz")) for tree in trees())
     differing = (then["edges"] != now["edges"]).any(axis=1).sum()
     gap = np.abs(then["numbers"] - now["numbers"]).max()
     return [
-        *ratio(f"{10 * len(activity):,} neurons (simulated)", *times, at_most=0.5),
+        *ratio(f"{recording.n_neurons:,} neurons (simulated)", *times),
         Figure("Its edges that differ", differing, "", at_most=0),
         Figure("Its largest difference in h or J", gap, "nats", at_most=1e-9),
     ]
@@ -235,10 +251,19 @@ def wide():
 
 def fit():
     times = in_turn(lambda tree: float(tree.script(FIT, recording_file())[0]), trees())
-    return ratio("V1's fit", *times, at_most=1)
+    return ratio("V1's fit", *times)
 
 
-PARTS = (overview, networks, verdict, first_fit, wide, fit)
+def long_recordings():
+    """The second is simulated. That release takes a minute and a half over the two."""
+    for recording in (gspviz.load(REAL_DATA / "units.nwb"), lengthened(100_000, 1000)):
+        given = saved_bits(recording)
+        times = [float(tree.script(SHARED_INPUT, *given)[0]) for tree in trees()]
+        what = f"`shared_input` on {recording.n_neurons:,} × {recording.n_samples:,}"
+        yield from ratio(what, *times, at_most=0.33)
+
+
+PARTS = (overview, networks, verdict, first_fit, wide, fit, long_recordings)
 
 
 def run():

@@ -20,7 +20,7 @@ from gspviz.engine.search.ranking import Shortlists, information_of, partners_of
 from gspviz.engine.search.tiles import TILE, tile_count
 from gspviz.repeats import is_spreading, repeat
 
-_MOST_TILES = 16  # in a block: enough to repay listing the rows' samples, yet quick to cancel
+_MOST_TILES = 48  # in a block: enough to repay listing the rows' samples, yet quick to cancel
 _MOST_SEEKING = 32  # neurons of one cluster that look for partners outside it
 _NO_GROUPS = np.empty(0, np.int64)
 _STAGE = "Finding each neuron's best partners"
