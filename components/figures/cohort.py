@@ -19,7 +19,7 @@ from gspviz.components.figures.comparison import (
     overlap_axes,
     shortened,
 )
-from gspviz.components.figures.comparison_colours import condition_colour
+from gspviz.components.figures.comparison_colours import colours_against
 from gspviz.errors import InputError
 from gspviz.recordings.importing.choices import counted
 
@@ -33,10 +33,7 @@ _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down")
 
 
 def _colours(study: CohortStudy) -> dict[str, str]:
-    """The reference looks like B on the Compare page, and the first of the others like A."""
-    order = [condition for condition in study.conditions if condition != study.reference]
-    order.insert(1, study.reference)
-    return {condition: condition_colour(place) for place, condition in enumerate(order)}
+    return colours_against(study.reference, study.conditions)
 
 
 def cohort_drops(study: CohortStudy) -> go.Figure:
@@ -186,7 +183,7 @@ def cohort_pairs(study: CohortStudy, measure: str = "information") -> go.Figure:
             (nats²) or "rate".
 
     Returns:
-        A scatter plot, with the paired effect and its 95% interval below it.
+        A scatter plot of the values as recorded, with the paired effect and its 95% interval.
 
     Examples:
         >>> import gspviz, numpy as np
@@ -231,7 +228,9 @@ def cohort_pairs(study: CohortStudy, measure: str = "information") -> go.Figure:
             hovertemplate="%{customdata[0]}<br>%{y:.3g} against %{x:.3g}<extra></extra>",
         )
         if (effect := study.effect(condition, measure)).p_value >= 0:
-            change = f"{shortened(condition)} − {shortened(reference)}"
+            change = f"{shortened(condition)} − {shortened(reference)}" + ", matched" * (
+                measure != "rate"
+            )
             style.add_note(figure, f"{change}: {style.plain(effect)}")
         else:
             n_untested += 1

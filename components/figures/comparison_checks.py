@@ -97,6 +97,18 @@ def transfer(
     return figure
 
 
+def one_transfer(result: Transfer) -> go.Figure:
+    """One condition's information on its own network, and on the other's."""
+    return style.new_figure("", PER_NEURON, bargap=0.45).add_bar(
+        x=["Its own network", "The other’s, refitted"],
+        y=[result.own / result.n_neurons, result.borrowed / result.n_neurons],
+        name="Information",
+        marker_color=style.SLATE,
+        texttemplate="%{y:.3g}",
+        meta={"x": "Network"},
+    )
+
+
 def held_out(results: Sequence[CrossValidation], names: Sequence[str]) -> go.Figure:
     """Information on the blocks that were fitted and on those held out, with its spread."""
     values = {

@@ -7,15 +7,15 @@ import numpy as np
 from gspviz.engine.counts import Counts
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
-from gspviz.recordings.conditions import match_neurons
 from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.matching import match_neurons
 from gspviz.recordings.recording import Recording
 
 
 def fitted_activity(recording_or_array: Any, model: Model) -> Recording:
     """The recording's neurons in `model.neurons`: by name if both have names, and else by row."""
     recording, rows = as_recording(recording_or_array), model.neurons
-    matching = match_neurons(model.n_rows, model.ids, recording.n_neurons, recording.ids)
+    matching = match_neurons(model, recording)
     if matching.by == "id":
         if missing := np.setdiff1d(rows, matching.rows_a).size:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Fit many recordings into the dashboard's library, and write one summary table."""
+"""Fit many recordings into the dashboard's library, write one summary table, and compare groups."""
 
 import argparse
 import json
@@ -10,10 +10,19 @@ from gspviz.commands.reading import add_reading_arguments, reading_options
 from gspviz.commands.settings import add_fit_arguments
 from gspviz.commands.terminal import show_status
 from gspviz.errors import InputError
+from gspviz.recordings.importing.options import in_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings, or folders of them")
+    parser.add_argument("paths", nargs="*", metavar="PATH", help="recordings, or folders of them")
+    parser.add_argument(
+        "--group",
+        action="append",
+        nargs="+",
+        default=[],
+        metavar=("NAME", "PATH"),
+        help="a group of animals, one recording each; repeat it to test groups against the first",
+    )
     add_fit_arguments(parser)
     parser.add_argument(
         "--validate",
@@ -32,10 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from gspviz.compute.storage.files import home_folder
+    from gspviz.analysis.exploring.tables import Table
     from gspviz.compute.study import Plan, Study
     from gspviz.compute.workspace import Workspace
     from gspviz.export.spreadsheet import table_csv
+    from gspviz.files import home_folder, saving
     from gspviz.networks import NETWORKS
     from gspviz.recordings.importing.summary import printable
 
@@ -43,8 +53,16 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(
             f"Unknown network {arguments.network!r}. Use one of {', '.join(NETWORKS)}."
         )
+    paths = {"": [Path(path) for path in arguments.paths]}
+    for name, *given in arguments.group:
+        if not given or not name.strip():
+            raise InputError("--group needs a name and then its files, as in --group WT wt/*.mat.")
+        paths.setdefault(name, []).extend(map(Path, given))
+    if len(paths) == 2 or not any(paths.values()):
+        raise InputError("Give recordings, folders of them, or --group twice or more.")
     out = Path(arguments.out)
     out = out if out.suffix.lower() == ".csv" else out / "gspviz-summary.csv"
+    by_animal, groups = out.with_stem(f"{out.stem}-animals"), None
     out.parent.mkdir(parents=True, exist_ok=True)
     plan = Plan(
         arguments.network, arguments.pseudocount, arguments.validate, reading_options(arguments)
@@ -57,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
         warm=False,
         spares=0,
     ) as workspace:
-        study = Study(workspace, [Path(path) for path in arguments.paths], plan, summary=out)
+        study = Study(workspace, paths, plan, [out, by_animal])
         try:
             for done, row in enumerate(study.run(show_status), 1):
                 show_status("")
@@ -70,10 +88,26 @@ def run(arguments: argparse.Namespace) -> int:
                 if "verdict" in row:
                     print(f"    {row['verdict']}", file=sys.stderr)
         finally:  # even when interrupted, keep what is known
-            out.write_bytes(table_csv(study.table()))
+            with saving(out) as file:
+                file.write(table_csv(study.table()))
+        if arguments.group:
+            groups = study.compare_groups(show_status)
+            show_status("")
+            with saving(by_animal) as file:
+                file.write(
+                    table_csv(Table({k: v.to_numpy() for k, v in groups.to_frame().items()}))
+                )
 
     failed = sum(row["status"] == "failed" for row in study.rows)
     print(f"{len(study.rows) - failed} fitted, {failed} failed. Summary: {out}", file=sys.stderr)
-    if arguments.json:
-        print(json.dumps(study.rows))
+    if groups is not None:
+        for line in (
+            *(f"Warning: {in_flags(w)}" for w in groups.warnings),
+            f"Animals: {by_animal}",
+        ):
+            print(printable(line), file=sys.stderr)
+        report = groups.to_dict() | {"recordings": study.as_json()}
+        print(json.dumps(report) if arguments.json else printable(groups.sentence))
+    elif arguments.json:
+        print(json.dumps(study.as_json()))
     return 2 if failed else 0

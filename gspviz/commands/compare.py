@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from gspviz.commands.reading import add_reading_arguments, read_recording
 from gspviz.errors import InputError
 from gspviz.networks import SEARCHED
+from gspviz.recordings.importing.options import in_flags
 
 if TYPE_CHECKING:
     from gspviz.recordings.recording import Recording
@@ -51,12 +52,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="START:STOP",
         help="A's time range, then B's: seconds if times are known, else samples",
     )
-    add("--raw-rates", action="store_true", help="test without matching the neurons' rates")
+    add("--raw-rates", action="store_true", help="test without allowing for the neurons' rates")
     add(
         "--block-length",
         type=int,
         metavar="SAMPLES",
-        help="the test's shortest block, in place of trials and the measured memory",
+        help="the test's shortest block, in place of trials and the autocorrelation time",
     )
     add(
         "--equal-samples",
@@ -71,6 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--network", choices=SEARCHED, default="greedy", help="the search")
     add("--pseudocount", choices=("paper", "uniform"), default="paper", help="as for `gspviz fit`")
+    add("--min-distance", type=float, default=0.0, metavar="D", help="as for `gspviz fit`")
     add("--seed", type=int, default=0, help="for the permutations and the random network")
     add("--noise-ceiling", action="store_true", help="also compare halves of each condition")
     add("--held-out", action="store_true", help="also cross-validate both conditions")
@@ -79,28 +81,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from gspviz.analysis.conditions import wording
     from gspviz.analysis.conditions.comparison_report import comparison_report
     from gspviz.analysis.conditions.difference import difference
     from gspviz.analysis.conditions.difference_report import difference_report
+    from gspviz.analysis.conditions.measurement import Measurement, imbalance
     from gspviz.recordings.conditions import first_samples
+    from gspviz.recordings.importing.summary import printable
 
     if arguments.seed < 0:
         raise InputError(f"--seed must be 0 or more, not {arguments.seed}.")
     conditions = _conditions(arguments)
     a, b, *more = conditions
+    if arguments.block_length is not None and arguments.block_length < 1:
+        raise InputError("--block-length must be a whole number of 1 or more.")
     if arguments.equal_samples:
         a, b = first_samples(a, b.n_samples), first_samples(b, a.n_samples)
     settings = {
-        name: getattr(arguments, name) for name in ("match", "network", "pseudocount", "seed")
+        name: getattr(arguments, name)
+        for name in ("match", "network", "pseudocount", "seed", "min_distance")
     }
-    report: dict[str, Any] = {"difference": None}
+    report: dict[str, Any] = {"difference": None, "outcome": None}
     if not more:
         checks = {"with_ceiling": arguments.noise_ceiling, "with_held_out": arguments.held_out}
         report |= comparison_report(a, b, **checks, **settings)
         print(report["matching"], file=sys.stderr)
-        lengths, rates = ([report[side][key] for side in "ab"] for key in ("samples", "rate"))
-        report["warnings"] = wording.imbalance(lengths, rates)
+        named = {"A": [Measurement.of(a, a.varying)], "B": [Measurement.of(b, b.varying)]}
+        report |= {"sentence": report["matching"], "warnings": imbalance(named)}
     elif arguments.noise_ceiling or arguments.held_out:
         raise InputError("--noise-ceiling and --held-out are for two conditions. Choose two.")
     if more or report["matched_by"]:
@@ -110,9 +116,11 @@ def run(arguments: argparse.Namespace) -> None:
             block_length=arguments.block_length,
             **settings,
         )
-        report |= {"difference": difference_report(found), "warnings": found.warnings}
-    for warning in report["warnings"]:
-        print(f"Warning: {warning}", file=sys.stderr)
+        report |= found.to_dict() | {"difference": difference_report(found)}
+    on_reading = [said for each in conditions for said in each.provenance.get("warnings", ())]
+    for warning in map(in_flags, report["warnings"]):
+        if not any(warning.endswith(in_flags(said)) for said in on_reading):  # printed already
+            print(printable(f"Warning: {warning}"), file=sys.stderr)
     if arguments.json:
         print(json.dumps(report, allow_nan=False))
     else:
@@ -191,9 +199,9 @@ def _test_as_text(test: dict[str, Any]) -> str:
         *textwrap.wrap(test["summary"], 88),
         "",
         "Information per neuron on the common network, in bits with 95% intervals",
-        f"{'Samples':>11}{'Active':>9}  {'As it is':<32}Matched",
+        f"{'Samples':>11}{'Active':>9}{'Event':>7}  {'As it is':<32}Matched",
         *(
-            f"{c['letter']:<2}{c['samples']:>9,}{c['rate']:>9.2%}  "
+            f"{c['letter']:<2}{c['samples']:>9,}{c['rate']:>9.2%}{c['event_duration'] or 0:>7.2f}  "
             f"{interval(c['information_per_neuron_bits']):<32}"
             f"{interval(c['matched_information_per_neuron_bits']):<32}{c['name']}"
             for c in each

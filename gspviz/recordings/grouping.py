@@ -10,9 +10,13 @@ _CONDITION_WORD = re.compile(
     "|ana?esthe(sia|ti[sz]ed)|baseline|control|ctrl|saline|vehicle|drug|pre|post|before|after",
     re.IGNORECASE,
 )
+# No animal is in two of these groups, so names that differ only in them make no pair.
+_GROUP_WORD = re.compile(
+    "wt|wildtype|c?ko|knockout|het|mut(ant)?|tg|sham|lesion(ed)?", re.IGNORECASE
+)
 _BASELINE = re.compile(
     "spont.*|dark|gr[ae]y|rest(ing)?|passive|baseline|control|ctrl|saline|vehicle|pre|before"
-    "|(label )?0",
+    "|(label )?0|wt|wildtype|sham",
     re.IGNORECASE,
 )
 
@@ -27,7 +31,7 @@ def guess_groups(names: Sequence[str], n_neurons: Sequence[int]) -> list[tuple[s
 
     The condition is a familiar word such as "spontaneous". Failing that, it is the one word in
     which the name differs from that of another recording with as many neurons. The rest of the
-    name is the population.
+    name is the population. A genotype such as "KO" is a condition too, of an animal of its own.
     """
     words = [re.findall(r"[^\s_.:,-]+", name) for name in names]
     groups = []
@@ -36,7 +40,10 @@ def guess_groups(names: Sequence[str], n_neurons: Sequence[int]) -> list[tuple[s
         place = _familiar_word(own)
         if place is None:
             place = _only_difference(own, siblings)
-        if place is None:
+        group = next(filter(_GROUP_WORD.fullmatch, own), None)
+        if group is not None and _familiar_word(own) is None:
+            groups.append((name, group))
+        elif place is None:
             groups.append((name, NO_CONDITION))
         else:
             rest = " ".join(own[:place] + own[place + 1 :])

@@ -10,21 +10,21 @@ from pathlib import Path
 
 from gspviz.components.dashboard import create_app
 from gspviz.components.pages.compare import common, panels
-from gspviz.components.pages.compare.answer import ANSWER
-from gspviz.components.pages.compare.summary import SUMMARY
+from gspviz.components.pages.compare.answer import ANSWER, MEASUREMENTS
+from gspviz.components.pages.compare.summary import FIGURES, SUMMARY
 from gspviz.components.view import View
 from gspviz.compute.workspace import Workspace
 from tests.benchmarks.measure import Figure, seconds, v1
 from tests.serving import ask_panel
 
 TABS = {
-    "Separate searches": panels.DIFFERENCES,
+    "Separate searches": (*panels.DIFFERENCES, FIGURES),
     "Networks side by side": (*panels.NETWORKS, panels.OVERLAY),
     "Plots side by side": (*panels.DROPS, *panels.COUPLINGS, *panels.SYNERGIES),
 }
 # These search the pooled conditions, and the second also each of their halves.
 TESTED = {
-    "Common network": (ANSWER, common.COMMON),
+    "Common network": (ANSWER, common.COMMON, MEASUREMENTS),
     "What changes": (common.CHANGED, common.EDGES, common.NEURONS, common.ASSEMBLIES),
 }
 

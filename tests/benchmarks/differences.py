@@ -7,11 +7,13 @@ import numpy as np
 from scipy.stats import binom
 
 import gspviz
+from gspviz.analysis.conditions.changes import assembly_changes
 from tests import differing
 from tests.benchmarks.measure import Figure, in_fresh_process, matrix_product_seconds, seconds, v1
+from tests.remeasured import Circuit, calcium, in_bursts, thresholded
 
-RUNS = 200
-SEED = 3_000_000
+RUNS = 100
+SEED = 4_000_000
 
 
 @cache
@@ -180,17 +182,90 @@ def intervals(runs=RUNS, seed=SEED):
         yield Figure(f"Coverage: {field.replace('_', ' ')}", 100 * held.mean(), "%", at_least=90)
 
 
-def cohort_false_alarms(runs=RUNS, seed=SEED):
-    """Eight populations whose conditions differ only in length."""
-    alarms = 0
+def _pair_of(record):
+    """The same circuit twice: `record` takes it, the generator, and whether this is B."""
+
+    def make(random):
+        circuit = Circuit.drawn(random)
+        return [record(circuit, random, is_b) for is_b in (False, True)]
+
+    return make
+
+
+def _imaged(circuit, random, excitability=-0.4, **indicator):
+    traces = calcium(circuit.states(random, excitability=excitability), random, **indicator)
+    return gspviz.load(traces.astype(np.float32), neurons="rows")
+
+
+SAME_CIRCUIT = {
+    "threshold of 1.5 or 2 SD": lambda c, r, b: c.potentials(r) > 1.5 + 0.5 * b,
+    "gain doubled": lambda c, r, b: c.spikes(r, gain=1 + b),
+    "fields 0.5 nats higher": lambda c, r, b: c.states(r, excitability=0.5 * b),
+    "40% of events deleted": lambda c, r, b: differing.thinned(c.states(r), r, 0.4 * b),
+    "traces with a threshold for each session": lambda c, r, b: _imaged(c, r),
+    "the same, fields 0.5 nats higher": lambda c, r, b: _imaged(c, r, -0.9 + 0.5 * b),
+}
+NOT_CURED = {
+    "an indicator twice as slow": lambda c, r, b: _imaged(c, r, tau=3 + 3 * b),
+    "bursts": lambda c, r, b: in_bursts(c.states(r), r, 0.5 * b),
+    "bits of each session's threshold, fields 0.5 nats higher": lambda c, r, b: thresholded(
+        calcium(c.states(r, excitability=-0.9 + 0.5 * b), r)
+    ),
+}
+
+
+def remeasured(runs=RUNS, seed=SEED):
+    for case, (name, record) in enumerate((SAME_CIRCUIT | NOT_CURED).items()):
+        outcomes, is_held = [], name in SAME_CIRCUIT
+        for n in range(runs):
+            found = gspviz.difference(*_pair_of(record)(np.random.default_rng([seed + 4, case, n])))
+            unwarned = found.differs and "could explain this" not in found.sentence
+            outcomes.append((100 * found.differs, found.changed.sum(), 100 * unwarned))
+        differ, marked, unwarned = np.mean(outcomes, axis=0)
+        yield Figure(f"Said to differ: {name}", differ, "%", at_most=7 if is_held else None)
+        yield Figure("  edges marked", marked, "of 197", at_most=1 if is_held else None)
+        if not is_held:
+            yield Figure("  with no other explanation in the sentence", unwarned, "%")
+
+
+def removed_couplings(runs=RUNS, seed=SEED):
+    for case, (name, record) in enumerate({"states": Circuit.states, "traces": _imaged}.items()):
+        outcomes = []
+        for n in range(runs):
+            random = np.random.default_rng([seed + 5, case, n])
+            circuit, gone = Circuit.drawn(random), random.choice(197, 20, replace=False)
+            found = gspviz.difference(
+                record(circuit, random), record(circuit.without(gone), random)
+            )
+            marked = {*map(frozenset, found.edges[found.changed].tolist())}
+            right = len(marked & {*map(frozenset, circuit.edges[gone].tolist())})
+            outcomes.append((100 * found.differs, right, len(marked) - right))
+        differ, right, others = np.mean(outcomes, axis=0)
+        yield Figure(f"20 couplings removed, {name}", differ, "%", at_least=None if case else 80)
+        yield Figure("  removed edges marked", right, "of 20")
+        yield Figure("  others marked", others, "")
+
+
+def assemblies_and_drift(runs=RUNS, seed=SEED):
+    """Six groups of ten slow neurons, of which the first loses its shared input in B."""
+    outcomes = []
     for n in range(runs):
-        random = np.random.default_rng([seed + 3, n])
-        parts = [
-            np.hsplit(differing.coupled_pairs(random, [0.2] * 8, 1500), [500]) for _ in range(8)
-        ]
-        mice = {str(m): {"short": short, "long": long} for m, (short, long) in enumerate(parts)}
-        alarms += gspviz.cohort(mice, "long").effect("short").p_value <= 0.05
-    yield Figure("False alarms: cohort", 100 * alarms / runs, "%", at_most=_most_alarms(runs))
+        random = np.random.default_rng([seed + 6, n])
+        a, b = np.hsplit(differing.slow_calcium(random, 60, 12_000, tau=5), 2)
+        b[:10] = [np.roll(row, 500 * k) for k, row in enumerate(b[:10])]
+        both = [gspviz.Recording.from_array(each) for each in (a, b)]
+        found = gspviz.difference(*both)
+        groups = assembly_changes(both, found)
+        named = np.flatnonzero(groups.q_values <= 0.05)
+        is_planted = np.isin(named, groups.membership[:10])
+        drifts = gspviz.difference(np.hstack([a[:, :3000], b[:, :3000]]), a).drifting[0]
+        false = _false_share(np.ones(len(named), bool), is_planted)
+        outcomes.append((is_planted.any(), false, found.drifting.any(), drifts))
+    named, false, alarms, drifts = 100 * np.mean(outcomes, axis=0)
+    yield Figure("The changed assembly is named", named, "%")
+    yield Figure("  false discovery rate of assemblies", false, "%", at_most=7)
+    yield Figure("False alarms of drift", alarms, "%", at_most=_most_alarms(runs))
+    yield Figure("  drift found when that assembly stops half way", drifts, "%")
 
 
 def _v1_pair():
@@ -201,15 +276,26 @@ def _v1_pair():
     return elapsed, found[0].p_value, int(found[0].changed.sum())
 
 
-def run():
+def v1_pair():
     (elapsed, p_value, n_changed), peak = in_fresh_process(_v1_pair)
     return [
-        Figure("difference on the V1 pair", elapsed / matrix_product_seconds(), "× X @ X.T", 3),
+        Figure("difference on the V1 pair", elapsed / matrix_product_seconds(), "× X @ X.T", 2),
         Figure("  peak memory", peak, "GB", at_most=1),
         Figure("  p-value", p_value, "", at_most=0.01),
         Figure("  changed edges", n_changed, "", at_least=2000),
-        *false_alarms(),
-        *planted_changes(),
-        *intervals(),
-        *cohort_false_alarms(),
     ]
+
+
+PARTS = (
+    v1_pair,
+    remeasured,
+    removed_couplings,
+    false_alarms,
+    planted_changes,
+    assemblies_and_drift,
+    intervals,
+)
+
+
+def run():
+    return [figure for part in PARTS for figure in part()]

@@ -7,6 +7,7 @@ from scipy.io import loadmat
 
 import gspviz
 from gspviz.cli import main
+from gspviz.compute.storage.library import Library
 from tests.differing import coupled_pairs, thinned
 from tests.enumeration import correlated_activity
 
@@ -128,8 +129,10 @@ def test_any_two_conditions_of_a_real_recording_compare(real_data, report, label
 def test_the_test_finds_a_changed_edge_as_the_library_does(saved, report):
     random = np.random.default_rng(0)
     a, b = (coupled_pairs(random, [0.3, strength, 0.3]) for strength in (0.1, 0.7))
-    found = report(saved("a", a), saved("b", b))["difference"]
-    assert found["p_value"] == gspviz.difference(a, b).p_value < 0.01
+    whole, expected = report(saved("a", a), saved("b", b)), gspviz.difference(a, b)
+    assert set(whole) > set(expected.to_dict()) and whole["sentence"] == expected.sentence
+    found = whole["difference"]
+    assert found["p_value"] == expected.p_value < 0.01
     assert found["changed_edges"][0]["rows"] == [2, 3]
     assert found["changed_edges"][0]["strongest_in"] == "B"
 
@@ -139,7 +142,7 @@ def test_unequal_rates_and_lengths_are_warned_of(saved, capsys):
     assert main(["compare", str(saved("a", ACTIVITY[:, :800])), str(saved("b", b))]) == 0
     printed = capsys.readouterr()
     assert "A is 2.0 times as long as B" in printed.err and "less active than A" in printed.err
-    assert printed.out.startswith("No difference was found") and "sparser" in printed.out
+    assert printed.out.startswith("A and B differ in rates only") and "sparser" in printed.out
 
 
 def test_too_few_samples_are_a_result_and_no_error(saved, report):
@@ -170,3 +173,26 @@ def test_files_that_lost_different_rows_at_import_pair_the_same_neurons(saved):
     expected = gspviz.difference(a[1:19], b[1:19])
     assert np.array_equal(found.edges, expected.edges + 1)
     assert found.conditions[1].correlation == pytest.approx(expected.conditions[1].correlation)
+
+
+@pytest.mark.parametrize("threshold", [1.5, 2.5, 3])
+def test_the_zebrafish_at_another_threshold_differs_in_rates_only(real_data, threshold):
+    a, b = (gspviz.load(real_data / "zebrafish_traces.mat", threshold=t) for t in (2, threshold))
+    for pair in ((a, b), (a.to_array(), b.to_array())):
+        found = gspviz.difference(*pair)
+        assert found.outcome == "rates only" and not found.changed.any()
+
+
+def test_batch_compares_groups_of_animals_and_leaves_them_grouped(saved, tmp_path, capsys):
+    random, words = np.random.default_rng(0), []
+    for group, strength in (("WT", 0.6), ("KO", 0.2)):
+        animals = [coupled_pairs(random, [strength] * (3 + n), 900 + 50 * n) for n in range(4)]
+        words += ["--group", group, *(saved(f"{strength}-{n}", x) for n, x in enumerate(animals))]
+    words += ["--home", tmp_path / "home", "--out", tmp_path / "all.csv", "--json"]
+    assert main(["batch", *map(str, words)]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["p_value"] == pytest.approx(2 / 70) and "lower in KO" in found["sentence"]
+    assert [row["group"] for row in found["recordings"]] == ["WT"] * 4 + ["KO"] * 4
+    assert len((tmp_path / "all-animals.csv").read_text(encoding="utf-8").splitlines()) == 9
+    assert {each.condition for each in Library(tmp_path / "home/library").entries()} == {"WT", "KO"}
+    assert main(["batch", *map(str, words[:6])]) == 2

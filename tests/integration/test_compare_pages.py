@@ -11,10 +11,11 @@ import pytest
 
 import gspviz
 from gspviz import Recording
+from gspviz.analysis.conditions.group_comparison import compare_groups
 from gspviz.components.dashboard import create_app
 from gspviz.components.page import all_pages
+from gspviz.components.pages.cohort.members import Cohort, left_out
 from gspviz.components.pages.compare.sides import Sides, with_defaults
-from gspviz.components.panels.members import Cohort
 from gspviz.components.view import View
 from gspviz.compute.estimate import Estimate
 from gspviz.compute.workspace import Workspace
@@ -26,9 +27,10 @@ from tests.serving import ask_panel, finished_panel
 ACTIVITY = correlated_activity(16, 1600)
 FIRST, SECOND = ACTIVITY[:, :1000], ACTIVITY[:, 1000:]
 COMPARE = [panel.id for panel in all_pages()["/compare"].panels]
+CHECKS = ["compare-ceiling", "compare-held-out", "compare-in-words"]
 NEED_BLOCKS = ["distances", "assemblies", "assembly-words"]
 NEED_MATCHING = ["overlap", "couplings", "overlay", "ceiling", "transfer", "neurons", "edges"]
-NEED_MATCHING += ["common", "changed", *NEED_BLOCKS]
+NEED_MATCHING += ["common", "measurements", "changed", *NEED_BLOCKS]
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +123,7 @@ def test_named_neurons_in_another_order_are_lined_up_and_those_left_out_named(cl
     second[0] = False
     params = {"a": add(FIRST, ids=names), "b": add(second[-2::-1], ids=names[-2::-1])}
     said = finished_panel(client, "compare-summary", "/compare", params)["text"]
-    assert "2 neurons left out of both fits: 1 only in A, 1 constant in B" in said
+    assert "2 neurons left out of both fits" in said and "1 constant in B (<c0>)" in said
     assert "<c15>" in said and "Use equal sample counts" in said
     rows = numbers(client, "compare-couplings", "/compare", params)
     found = {(int(row["Neuron i"]), int(row["Neuron j"])) for row in rows if row["Neuron i"]}
@@ -185,7 +187,7 @@ def test_tiny_recordings_draw_every_panel_or_say_why_not(client, add, activity):
     params = dict.fromkeys("ab", add(activity))
     for panel in COMPARE:
         reply = finished_panel(client, panel, "/compare", params)
-        is_too_short = activity.shape[1] < 10 and panel in ("compare-ceiling", "compare-held-out")
+        is_too_short = activity.shape[1] < 10 and panel in CHECKS
         if panel.removeprefix("compare-") in NEED_BLOCKS and reply["state"] == "empty":
             assert "longer conditions" in reply["text"] or "no assembly" in reply["text"]
             continue
@@ -194,7 +196,7 @@ def test_tiny_recordings_draw_every_panel_or_say_why_not(client, add, activity):
         assert not any(word in json.dumps(reply) for word in ("NaN", "Infinity", " nan"))
 
 
-def test_a_cohort_waits_to_be_fitted_then_tabulates_each_recording_and_pair(client, add):
+def test_a_cohort_starts_unasked_and_tabulates_each_recording_and_pair(client, add):
     expected = {}
     for seed, n in enumerate((10, 14)):
         driven, quiet = np.hsplit(correlated_activity(n, 900, seed), 2)
@@ -203,8 +205,7 @@ def test_a_cohort_waits_to_be_fitted_then_tabulates_each_recording_and_pair(clie
             gspviz.fit(driven).information,
             len(shared_edges(driven, quiet)),
         )
-    assert "Fit all" in ask_panel(client, "cohort-drops", "/cohort", {})["text"]
-    rows = numbers(client, "cohort-summary", "/cohort", {}, "start")
+    rows = numbers(client, "cohort-summary", "/cohort", {})
     assert [row["Condition"] for row in rows if row["Recording"]] == [
         "responding",
         "spontaneous",
@@ -228,9 +229,9 @@ def test_a_cohort_splits_by_labels_follows_the_users_words_and_keeps_simulations
     workspace.library.update(add(FIRST, "later"), population="fish", condition="drug")
     cohort = Cohort(View(workspace, "/cohort", {}))
     assert cohort.reference == "label 0"
-    assert [pair.member.name for pair in cohort.pairs] == ["fish: 1", "fish: 2", "later"]
-    assert "planted" not in [member.name for member in cohort.members]
-    assert len(Cohort(View(workspace, "/cohort", {"without": "none"})).members) == 5
+    assert [pair.part.name for pair in cohort.pairs] == ["fish: 1", "fish: 2", "later"]
+    assert "planted" not in [member.part.name for member in cohort.members]
+    assert left_out(View(workspace, "/cohort", {"without": "none"}), cohort.entries) == {"none"}
 
 
 def test_a_cohort_names_a_pair_that_cannot_be_matched(client, add):
@@ -246,7 +247,7 @@ def test_a_cohort_names_a_pair_that_cannot_be_matched(client, add):
         "cohort-overlap",
     ]
     assert (
-        "A has 2 neurons and B has 5" in ask_panel(client, "cohort-progress", "/cohort", {})["text"]
+        "A has 2 neurons and B has 5" in ask_panel(client, "cohort-finding", "/cohort", {})["text"]
     )
 
 
@@ -269,7 +270,7 @@ def test_all_labels_are_tested_at_once_and_a_cell_of_the_matrix_opens_its_pair(
     one = add(**labelled({"90": 0.0, "135": 0.0, "<b>": 0.8}))
     params = opened(workspace, rec=one, all="1")
     said = finished_panel(client, "compare-answer", "/compare", params)["text"]
-    assert "The 3 conditions differ at matched rates" in said
+    assert "The 3 conditions differ in 1 of 9 edges" in said
     first = numbers(client, "compare-edges", "/compare", params)[0]
     assert (first["Neuron i"], first["Neuron j"], first["Strongest in"]) == ("0", "1", "C")
     matrix = finished_panel(client, "compare-distances", "/compare", params)["text"]
@@ -283,7 +284,8 @@ def test_merged_labels_are_one_condition(workspace, client, add):
     params = opened(workspace, a=f"{one}:1", b=f"{one}:2", merge="gratings = 1, 2")
     assert (params["a"], params["b"]) == (f"{one}:gratings", f"{one}:0")
     said = finished_panel(client, "compare-answer", "/compare", params)["text"]
-    assert "3,000" in said and "A and B differ" in said and "2.0 times as long" in said
+    assert "A and B differ" in said and "2.0 times as long" in said
+    assert "3,000" in finished_panel(client, "compare-measurements", "/compare", params)["text"]
     layout = all_pages()["/compare"].layout(View(workspace, "/compare", params | {"merge": "g=7"}))
     assert "There is no label '7' to merge" in str(layout)
 
@@ -293,9 +295,9 @@ def test_missing_events_are_warned_of_and_differ_only_if_rates_are_left_unmatche
     a, b = np.hsplit(coupled_pairs(random, [0.6] * 8, 8000), 2)
     params = {"a": add(a), "b": add(thinned(b, random))}
     said = finished_panel(client, "compare-answer", "/compare", params)["text"]
-    assert "No difference was found" in said and "less active than A" in said
+    assert "differ in rates only" in said and "less active than A" in said
     said = finished_panel(client, "compare-answer", "/compare", params | {"rates": "raw"})["text"]
-    assert "A and B differ with rates as they are" in said
+    assert "in correlation with rates as they are" in said
 
 
 def test_the_demo_opens_on_the_planted_change_and_names_its_assembly(workspace, client):
@@ -320,3 +322,57 @@ def test_a_cohort_is_not_fooled_by_length_unless_asked_to_keep_it(client, add):
         "text"
     ]
     assert "higher in responding" in said and "differ in length in 5 of 5 pairs" in said
+
+
+def layout_of(workspace, path, **params):
+    return str(all_pages()[path].layout(View(workspace, path, params)))
+
+
+@pytest.mark.parametrize(
+    ("tab", "panel"),
+    [
+        ("common", "common"),
+        ("changes", "edges"),
+        ("differences", "overlap"),
+        ("networks", "overlay"),
+        ("plots", "entropy-drops-b"),
+        ("checks", "ceiling"),
+    ],
+)
+def test_each_released_tab_opens_its_content_under_one_of_three(workspace, add, tab, panel):
+    shown = layout_of(workspace, "/compare", a=add(FIRST), b=add(SECOND), tab=tab)
+    assert f"'compare-{panel}'" in shown
+    assert shown.count("data-key='tab-") == 3 and shown.count("aria-current") == 1
+
+
+def test_a_cohorts_reference_is_a_condition_of_the_recording_in_view(workspace, add):
+    add(FIRST, "v1_responding"), add(SECOND, "v1_spontaneous")
+    fish = add(ACTIVITY[:9], "fish", labels=np.repeat(["left", "right"], 800))
+    worm = add(ACTIVITY[:7], "worm")
+    cohort = Cohort(View(workspace, "/cohort", {"rec": fish}))
+    assert cohort.reference in ("left", "right") and len(cohort.members) == 2
+    shown = layout_of(workspace, "/cohort", rec=worm)
+    assert "nothing to test yet" in shown and "cohort-save" in shown and "data-panel" not in shown
+
+
+def test_a_long_cohort_asks_once_and_shows_no_empty_card(workspace, add, monkeypatch):
+    ids = add(FIRST[:6], "m_responding"), add(SECOND[:6], "m_spontaneous")
+    monkeypatch.setattr(Cohort, "seconds", 600)
+    shown = layout_of(workspace, "/cohort")
+    assert "about 10 minutes" in shown and "data-panel" not in shown
+    assert "cohort-animals" in layout_of(workspace, "/cohort", fit=".".join(ids))
+
+
+def test_animals_named_by_genotype_open_as_groups_with_the_librarys_answer(workspace, client, add):
+    random = np.random.default_rng(0)
+    groups = {
+        group: {f"{group}_{n}": coupled_pairs(random, [s] * (3 + n), 900) for n in range(4)}
+        for group, s in (("KO", 0.2), ("WT", 0.6))
+    }
+    for name, activity in (groups["KO"] | groups["WT"]).items():
+        add(activity, name)
+    expected = compare_groups(groups, "WT")
+    said = finished_panel(client, "cohort-finding", "/cohort", {})["text"]
+    assert all(part in said for part in expected.sentence.split(". ")) and "lower in KO" in said
+    dots = [row for row in numbers(client, "cohort-animals", "/cohort", {}) if row.get("Animal")]
+    assert len(dots) == 8

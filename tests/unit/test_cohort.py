@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import ttest_rel
+from scipy.stats import permutation_test, ttest_ind, ttest_rel
 
 import gspviz
 from gspviz import Recording
@@ -12,12 +12,15 @@ from gspviz.analysis.conditions.cohort import (
     pair_profile,
     profile,
 )
-from gspviz.analysis.conditions.cohort_effects import paired_effect
+from gspviz.analysis.conditions.cohort_effects import paired_effect, unpaired_effect
+from gspviz.analysis.conditions.group_comparison import compare_groups
 from gspviz.analysis.conditions.overlap import OverlapCurve
 from gspviz.analysis.structure.entropy_drops import entropy_drops
+from gspviz.components.figures.cohort_animals import animals
 from gspviz.recordings.grouping import guess_groups
 from tests.differing import coupled_pairs, thinned
 from tests.enumeration import correlated_activity
+from tests.remeasured import Circuit
 
 
 def profile_of(activity, baselines=("tree",)):
@@ -112,26 +115,120 @@ def test_the_effect_is_a_paired_t_test_in_which_a_population_counts_once():
     assert str(paired_effect(pairs[3:], "information")) == "2 populations, too few to test"
 
 
-def test_a_cohort_that_lost_events_in_one_condition_is_warned_of():
+def test_a_cohort_that_lost_events_in_one_condition_has_not_changed():
     random = np.random.default_rng(0)
     halves = [np.hsplit(coupled_pairs(random, [0.6] * 4, 2000), 2) for _ in range(4)]
     mice = {f"m{n}": {"on": a, "dim": thinned(b, random)} for n, (a, b) in enumerate(halves)}
     study = gspviz.cohort(mice, "on")
-    assert study.effect("dim").change.high < 0
-    assert "less active in dim" in study.warnings[0]
+    effect = study.effect("dim")
+    assert effect.readings["As recorded"].high < 0
+    assert effect.p_value > 0.05 and effect.change.low < 0 < effect.change.high
+    assert abs(effect.change.value) < 0.1 * abs(effect.readings["As recorded"].value)
+    assert "the measurement could explain it" in study.sentence
+    assert "less active than on" in study.warnings[0] and "fewer than 6" in study.warnings[1]
     drawn = gspviz.figures.cohort_pairs(study, "random_information").data[0]
     expected = [gspviz.fit(a, "random").information / 8 for a, _ in halves]
     assert drawn.x == pytest.approx(expected)
 
 
-def test_conditions_with_too_few_populations_share_one_answer_and_one_warning():
+def test_conditions_with_too_few_populations_share_one_answer():
     random = np.random.default_rng(0)
     on, dim, dark = np.hsplit(coupled_pairs(random, [0.6] * 4, 3000), 3)
     mouse = {"on": on, "dim": thinned(dim, random), "dark": thinned(dark, random)}
     study = gspviz.cohort({"first": mouse, "second": {"on": on, "dim": mouse["dim"]}}, "on")
-    [(answer, detail)], [warning] = study.findings, study.warnings
+    [(answer, detail)] = study.findings
     assert answer == "Too few pairs to tell whether dim or dark differs from on."
     assert detail.startswith("At most 2 populations had both")
-    assert "less active in dim" in warning and "less active in dark" in warning
     [note] = gspviz.figures.cohort_pairs(study).layout.annotations
     assert note.text == "Too few populations to test 2 conditions"
+
+
+def test_a_threshold_is_no_change_although_matched_rates_overshoot():
+    random = np.random.default_rng(0)
+    circuits = [Circuit.drawn(random, 12) for _ in range(8)]
+    mice = {
+        n: {
+            name: each.potentials(random, 6000) > cut for name, cut in (("low", 0.5), ("high", 1.3))
+        }
+        for n, each in enumerate(circuits)
+    }
+    effect = gspviz.cohort(mice, "low").effect("high")
+    assert effect.readings["As recorded"].high < 0 < effect.readings["Matched"].low
+    assert effect.p_value == 1
+
+
+def test_a_reference_near_zero_gets_no_percentage():
+    random = np.random.default_rng(0)
+    mice = {n: {str(s): coupled_pairs(random, [s] * 2) for s in (0.0, 0.8)} for n in range(6)}
+    study = gspviz.cohort(mice, "0.0")
+    assert study.findings[0][0].endswith(
+        "bits per neuron higher in 0.8 than in 0.0, at matched rates."
+    )
+    assert study.to_frame()["matched_bits_per_neuron"].count() == 6
+    assert [len(t.y) for t in animals(study).data if t.mode == "markers"] == [6, 6, 3]
+
+
+def test_groups_get_welchs_interval_and_an_exact_p_value():
+    own, reference = np.split(np.random.default_rng(0).random(11) + np.arange(11) / 9, [4])
+    found = unpaired_effect(own, reference)
+    exact = permutation_test(
+        (own, reference),
+        lambda x, y, axis: abs(ttest_ind(x, y, axis=axis, equal_var=False).statistic),
+        alternative="greater",
+    )
+    assert found.p_value == pytest.approx(exact.pvalue)
+    interval = ttest_ind(own, reference, equal_var=False).confidence_interval()
+    assert (found.change.low, found.change.high) == pytest.approx(interval)
+
+
+def group(random, size, strength=0.5, pairs=4, n_samples=1500, lost=0.0):
+    return [
+        thinned(
+            coupled_pairs(random, [strength] * (pairs + n % 2), n_samples + 50 * n), random, lost
+        )
+        for n in range(size)
+    ]
+
+
+@pytest.mark.parametrize("change", [{"lost": 0.3}, {"n_samples": 9000}, {"pairs": 12}])
+def test_groups_that_differ_only_in_how_they_were_recorded_do_not_differ(change):
+    random = np.random.default_rng(0)
+    assert compare_groups({"WT": group(random, 6), "KO": group(random, 6, **change)}).p_value > 0.05
+
+
+def test_weaker_couplings_in_one_group_are_found_with_a_dot_for_each_animal():
+    random = np.random.default_rng(0)
+    wild = group(random, 5)
+    found = compare_groups({"WT": wild, "KO": group(random, 6, 0.25, n_samples=2000)})
+    assert found.p_value == pytest.approx(1 / 462) and found.change.high < 0
+    assert "% lower in KO than in WT" in found.sentence
+    expected = [gspviz.fit(x[:, :1500]).information / len(x) for x in wild]
+    assert found.to_frame()["as_recorded_bits_per_neuron"][:5].tolist() == pytest.approx(expected)
+    assert [len(trace.y) for trace in animals(found).data[:2]] == [5, 6]
+
+
+def test_too_few_animals_are_said_to_be_and_sessions_of_one_animal_count_once():
+    random = np.random.default_rng(0)
+    wild = {name: group(random, 3) for name in "xyz"}
+    found = compare_groups({"KO": group(random, 3, 0.0), "WT": wild}, "WT")
+    assert found.p_value == 0.1 and "no p-value can reach 0.05" in found.sentence
+    alone = compare_groups({"KO": group(random, 1), "WT": wild})
+    assert np.isnan(alone.p_value) and alone.sentence.startswith("Too few animals")
+
+
+@pytest.mark.parametrize(
+    ("groups", "message"),
+    [
+        ({"WT": [np.eye(4)]}, "two or more groups"),
+        ({"WT": [np.eye(4)], "KO": []}, "two or more groups"),
+        ({"WT": [np.eye(4)], "KO": [np.eye(4)]}, "KO 1 has the same recording as WT 1"),
+        ({"WT": [np.eye(4)], "KO": [np.zeros((4, 9))]}, "KO 1 has fewer than two neurons"),
+    ],
+)
+def test_groups_that_cannot_be_compared_are_explained(groups, message):
+    with pytest.raises(gspviz.InputError, match=message):
+        compare_groups(groups)
+
+
+def test_animals_named_by_genotype_are_never_paired():
+    assert guess_groups(["WT_1", "KO_1"], [9, 9]) == [("WT_1", "WT"), ("KO_1", "KO")]

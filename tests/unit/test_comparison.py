@@ -9,7 +9,7 @@ from gspviz.analysis.conditions.overlap import overlap_curves
 from gspviz.analysis.conditions.paired_fits import renumbered_model
 from gspviz.analysis.conditions.transfer import transfer
 from gspviz.engine.network import random_network
-from gspviz.recordings.conditions import pair_up
+from gspviz.recordings.matching import pair_up
 from tests.enumeration import Enumerated, correlated_activity
 
 ACTIVITY = correlated_activity(30, 3000)
@@ -151,3 +151,41 @@ def test_conditions_too_short_to_halve_are_explained():
     short = Recording.from_array([[0, 1, 0], [1, 0, 0]])
     with pytest.raises(InputError, match="Choose longer conditions"):
         noise_ceiling(short, short)
+
+
+@pytest.mark.parametrize("ids", [None, [f"cell {i}" for i in range(30)]], ids=["by row", "named"])
+def test_reordering_the_neurons_of_b_changes_no_answer(ids):
+    a, b = (Recording.from_array(x, ids=ids) for x in np.hsplit(ACTIVITY, 2))
+    mixed = b.select(neurons=np.random.default_rng(0).permutation(30))
+    assert noise_ceiling(a, mixed).across == noise_ceiling(a, b).across
+    assert np.array_equal(gspviz.difference(a, mixed).scores, gspviz.difference(a, b).scores)
+    own, other, same = map(gspviz.fit, (a, b, mixed))
+    assert gspviz.compare(own, same).overlap == gspviz.compare(own, other).overlap
+    moved = transfer(own, mixed, same)
+    assert moved.share == pytest.approx(transfer(own, b, other).share)
+    assert any('match="row"' in warning for warning in moved.warnings) == (ids is None)
+
+
+def test_unnamed_sessions_of_different_sizes_that_select_lined_up_pair_by_row():
+    first, second = np.hsplit(ACTIVITY, 2)
+    a = Recording.from_array(first).select(neurons=range(20))
+    b = Recording.from_array(second[24::-1]).select(neurons=range(24, 4, -1))
+    assert noise_ceiling(a, b).across == noise_ceiling(first[:20], second[:20]).across
+
+
+def test_transfer_refuses_another_recordings_fit_and_other_neurons():
+    a, b = np.hsplit(ACTIVITY, 2)
+    with pytest.raises(InputError, match="not fitted to this recording"):
+        transfer(gspviz.fit(a), b, gspviz.fit(a))
+    with pytest.raises(InputError, match="populations differ"):
+        transfer(gspviz.fit(a[:9]), b, gspviz.fit(b))
+
+
+def test_the_ceiling_repeats_a_models_settings_and_unlike_models_are_warned_of():
+    places = np.c_[np.arange(30), np.zeros(30)]
+    a, b = (Recording.from_array(x, positions=places) for x in np.hsplit(ACTIVITY, 2))
+    model = gspviz.fit(a, "tree", min_distance=5)
+    halves = [a.select(samples=part) for part in np.split(np.arange(a.n_samples), 2)]
+    expected = gspviz.compare(*(gspviz.fit(x, "tree", min_distance=5) for x in halves)).overlap
+    assert noise_ceiling(a, b, network=model).within_a == expected
+    assert "min_distance is 5.0 and 0.0" in gspviz.compare(model, gspviz.fit(b, "tree")).warnings[0]

@@ -6,18 +6,20 @@ from gspviz.recordings.conditions import (
     condition,
     condition_labels,
     first_samples,
-    match_neurons,
-    pair_up,
-    renumbered,
 )
+from gspviz.recordings.matching import match_neurons, pair_up, renumbered
 from tests.enumeration import correlated_activity
 
 ACTIVITY = correlated_activity(6, 200, rate=0.4)
 LABELS = np.tile(["unlabelled", "run", "rest", "run"], 50)
 
 
-def names(*words):
-    return np.array(words)
+def named(*ids):
+    return Recording.from_array(ACTIVITY[: len(ids)], ids=ids)
+
+
+def unnamed(n):
+    return Recording.from_array(ACTIVITY[:n])
 
 
 def test_labels_come_in_order_of_appearance_with_unlabelled_last():
@@ -66,7 +68,7 @@ def test_an_impossible_condition_is_explained(labels, choice, message):
 
 
 def test_names_match_whatever_their_order():
-    matching = match_neurons(4, names("d", "a", "b", "c"), 3, names("c", "x", "d"))
+    matching = match_neurons(named("d", "a", "b", "c"), named("c", "x", "d"))
     assert (matching.by, matching.rows_a.tolist(), matching.rows_b.tolist()) == (
         "id",
         [0, 3],
@@ -75,22 +77,22 @@ def test_names_match_whatever_their_order():
 
 
 def test_rows_match_when_either_side_lacks_names():
-    assert match_neurons(2, names("a", "b"), 2, None).by == "row"
-    assert match_neurons(2, None, 2, None).by == "row"
+    assert match_neurons(named("a", "b"), unnamed(2)).by == "row"
+    assert match_neurons(unnamed(2), unnamed(2)).by == "row"
 
 
 def test_an_import_that_dropped_rows_matches_the_whole_file():
-    matching = match_neurons(3, names("0", "2", "3"), 4, None)
+    matching = match_neurons(named("0", "2", "3"), unnamed(4))
     assert matching.rows_b.tolist() == [0, 2, 3]
 
 
 def test_different_populations_are_explained():
-    assert "A has 3 neurons and B has 4" in match_neurons(3, None, 4, None).reason
-    strangers = 2, names("a", "b"), 2, names("c", "d")
+    assert "A has 3 neurons and B has 4" in match_neurons(unnamed(3), unnamed(4)).reason
+    strangers = named("a", "b"), named("c", "d")
     assert match_neurons(*strangers).by is None
     assert "0 neuron names in common" in match_neurons(*strangers).reason
     assert match_neurons(*strangers, "row").by == "row"
-    assert match_neurons(2, None, 2, None, "none").by is None
+    assert match_neurons(unnamed(2), unnamed(2), "none").by is None
 
 
 def test_pairing_names_each_neuron_left_out_with_its_reason():

@@ -3,21 +3,25 @@
 Its error rates over hundreds of runs are in tests/benchmarks/differences.py.
 """
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import gspviz
 from gspviz import InputError, Recording
-from gspviz.analysis.conditions.blocks import activity_memory, cut_blocks
+from gspviz.analysis.conditions.blocks import cut_blocks
 from gspviz.analysis.conditions.changes import changed_edges, changed_neurons
 from gspviz.analysis.conditions.permutation import simes
-from gspviz.analysis.conditions.wording import methods, p_text
+from gspviz.analysis.conditions.wording import p_text
+from gspviz.analysis.time_blocks import autocorrelation_time
 from gspviz.components.figures import style
 from gspviz.components.figures.comparison_colours import condition_colour
 from gspviz.recordings.conditions import label_groups, letter
 from tests.differing import coupled_pairs, slow_calcium, thinned
+from tests.remeasured import Circuit, calcium, in_bursts
 
 
 @pytest.fixture
@@ -32,15 +36,8 @@ def planted():
     return a, b, gspviz.difference(a, b)
 
 
-def matched_change(a, b, i, j):
-    """B − A in correlation, from each side's moments thinned to the lower rates."""
-    low = np.minimum(a.mean(axis=1), b.mean(axis=1))
-
-    def correlation(x):
-        both = (x[i] & x[j]).mean() * (low[i] / x[i].mean()) * (low[j] / x[j].mean())
-        return (both - low[i] * low[j]) / np.sqrt(np.prod(low[[i, j]] * (1 - low[[i, j]])))
-
-    return correlation(b) - correlation(a)
+def corr(both, p, q):
+    return (both - p * q) / np.sqrt(p * (1 - p) * q * (1 - q))
 
 
 def test_planted_changes_lead_with_their_direction(planted):
@@ -49,10 +46,13 @@ def test_planted_changes_lead_with_their_direction(planted):
     ways = dict(zip(map(tuple, found.edges.tolist()), found.strongest_in, strict=True))
     assert (ways[0, 1], ways[2, 3]) == (0, 1)
     assert sorted(found.edges[found.changed].tolist()) == [[0, 1], [2, 3]]
-    assert "2 of 13 edges changed" in found.summary and "1 stronger in A, 1 in B" in found.summary
+    assert found.outcome == "differ" and found.sentence.index("2 of 13") < found.sentence.index(
+        "p ="
+    )
+    assert "a median of 0.6" in found.summary and "1 stronger in A, 1 in B" in found.summary
     assert sorted(changed_edges(found).items[:2].tolist()) == [[0, 1], [2, 3]]
     assert set(changed_neurons(found).items[:4, 0]) == {0, 1, 2, 3}
-    assert f"{found.n_labellings} labellings" in methods(found)
+    assert f"{found.n_labellings} labellings" in found.methods
 
 
 def test_each_condition_is_refitted_on_the_common_edges(planted):
@@ -72,13 +72,13 @@ def test_the_distance_is_that_of_the_planted_correlations(planted):
 def test_scores_are_those_of_every_relabelling_done_by_hand(random):
     a = coupled_pairs(random, [0.6, 0.2], 800, 0.3)
     b = thinned(coupled_pairs(random, [0.2, 0.2], 800, 0.3), random)
-    found = gspviz.difference(a, b, block_length=100)
+    found = gspviz.difference(a, b, block_length=100, match_rates=False)
     assert found.n_labellings == 128 and found.blocks.gap == 0
     changes = []
     for swapped in product([False, True], repeat=8):
         at = np.repeat(swapped, 100)
         sides = np.where(at, b, a), np.where(at, a, b)
-        changes.append([matched_change(*sides, i, j) for i, j in found.edges])
+        changes.append((np.corrcoef(sides[1]) - np.corrcoef(sides[0]))[*found.edges.T])
     assert found.excess[1] == pytest.approx(changes[0], abs=1e-5)
     # Allowing for neighbouring blocks divides every score by one factor, of 1 or more.
     factor = abs(np.array(changes[0])) / np.sqrt(np.mean(np.square(changes), axis=0)) / found.scores
@@ -91,15 +91,113 @@ def test_missing_events_make_a_difference_only_if_rates_are_not_matched(random):
     assert gspviz.difference(a, b, match_rates=False).p_value < 0.01
     found = gspviz.difference(a, b)
     assert not found.differs and not found.changed.any()
-    assert found.raw_p_value < 0.01 and "rate alone could explain" in found.summary
+    assert found.raw_p_value < 0.01 and found.outcome == "rates only"
+    assert "rates only: B is 40% less active than A" in found.sentence
     first, second = found.conditions
     assert second.information.high < first.information.low
     assert first.matched_information.value == pytest.approx(second.information.value, rel=0.15)
 
 
+def test_the_change_of_a_lone_pair_is_the_least_by_any_account_of_its_rates(random):
+    a, b = coupled_pairs(random, [0.7], 800, 0.3), coupled_pairs(random, [0.2], 800, 0.2)
+    found = gspviz.difference(a, b, block_length=100)
+    low, odds = np.minimum(a.mean(axis=1), b.mean(axis=1)), np.exp(found.common.J[0])
+
+    def thinned_to(x, rates):
+        return corr(x.all(axis=0).mean() * np.prod(rates / x.mean(axis=1)), *rates)
+
+    def at_fixed_coupling(x):
+        p, q = x.mean(axis=1)
+        both = brentq(lambda c: c * (1 - p - q + c) - odds * (p - c) * (q - c), 0, min(p, q))
+        return corr(both, p, q)
+
+    accounts = [
+        np.diff([thinned_to(x, np.where(which, low, x.mean(axis=1))) for x in (a, b)])[0]
+        for which in product([False, True], repeat=2)
+    ]
+    accounts.append(accounts[0] - at_fixed_coupling(b) + at_fixed_coupling(a))
+    assert found.excess[1, 0] == pytest.approx(max(accounts), abs=2e-3) and max(accounts) < 0
+
+
+REMEASURED = {
+    "threshold": lambda c, r: (c.potentials(r) > 1.2, c.potentials(r) > 1.8),
+    "threshold, mostly active": lambda c, r: (c.potentials(r) > -0.2, c.potentials(r) > -0.9),
+    "gain": lambda c, r: (c.spikes(r), c.spikes(r, gain=3)),
+    "excitability": lambda c, r: (c.states(r), c.states(r, excitability=0.8)),
+    "excitability under each session's threshold": lambda c, r: [
+        gspviz.load(calcium(c.states(r, excitability=e), r)) for e in (-0.6, 0.2)
+    ],
+}
+
+
+@pytest.mark.parametrize("case", REMEASURED)
+def test_one_circuit_measured_differently_differs_in_rates_only(case, random):
+    a, b = REMEASURED[case](Circuit.drawn(random, 40), random)
+    found = gspviz.difference(a, b)
+    assert found.raw_p_value < 0.01
+    assert found.outcome == "rates only" and not found.changed.any()
+
+
+def test_removed_couplings_are_marked_though_they_lower_the_rates(random):
+    circuit, gone = Circuit.drawn(random, 40), random.choice(77, 10, replace=False)
+    found = gspviz.difference(circuit.states(random), circuit.without(gone).states(random))
+    removed, marked = (
+        {*map(frozenset, e.tolist())} for e in (circuit.edges[gone], found.edges[found.changed])
+    )
+    assert found.rate_p_value < 0.05 and len(marked & removed) >= 5 and len(marked - removed) <= 2
+
+
+def test_bursts_and_other_bins_are_named_in_the_sentence(random):
+    a, b = np.hsplit(coupled_pairs(random, [0.5] * 10, 8000), 2)
+    found = gspviz.difference(a, in_bursts(b, random))
+    assert found.conditions[0].measurement.event_duration == pytest.approx(1 / 0.9, abs=0.02)
+    assert "longer in B than in A, so bursts or a slower indicator could explain" in found.sentence
+    a, b = (
+        Recording.from_array(coupled_pairs(random, [s] * 3), times=width * np.arange(4000))
+        for s, width in ((0.1, 0.02), (0.6, 0.05))
+    )
+    assert "Samples last 50 ms in B and 20 ms in A" in gspviz.difference(a, b).sentence
+
+
+def test_kept_traces_undo_a_threshold_a_gain_and_an_order(random):
+    traces = calcium(Circuit.drawn(random, 12).states(random, 3000), random)
+    names = [f"c{i}" for i in range(12)]
+    a = replace(gspviz.load(traces), ids=np.array(names))
+    b = replace(gspviz.load(3 * traces[::-1] + 10, threshold=3), ids=np.array(names[::-1]))
+    found = gspviz.difference(a, b)
+    assert found.recut and found.p_value == 1 and not found.scores.any()
+    assert found.outcome == "rates only" and "equal rates" in found.methods
+    assert "The threshold is 2 SD in A and 3 SD in B." in found.warnings
+
+
+def test_traces_that_are_mostly_zero_or_missing_are_cut_without_inventing_events(random):
+    def deconvolved(strength):
+        values = coupled_pairs(random, [strength, 0.4], 3000, 0.02) * random.uniform(
+            1, 2, (4, 3000)
+        )
+        values[0, 100:150] = np.nan
+        return gspviz.load(values, missing="silent")
+
+    found = gspviz.difference(deconvolved(0.9), deconvolved(0.0))
+    assert found.recut and found.edges[found.changed].tolist() == [[0, 1]]
+
+
+def test_a_model_lends_its_settings_and_tables_name_neurons(planted):
+    about = {"ids": list("stuvwxyz"), "positions": np.c_[np.arange(8), np.zeros(8)]}
+    a, b = (Recording.from_array(each, **about) for each in planted[:2])
+    model = gspviz.fit(a, "tree", min_distance=1.5, pseudocount="uniform")
+    found = gspviz.difference(a, b, network=model)
+    assert len(found.edges) == 7 and np.ptp(found.edges, axis=1).min() > 1
+    assert found.common.pseudocount == "uniform" and found.origin.settings["min_distance"] == 1.5
+    found = gspviz.difference(a, b)
+    assert set(found.to_frame()[["neuron_i", "neuron_j"]][:2].to_numpy().ravel()) == set("stuv")
+    assert set(found.neuron_frame()["neuron"][:4]) == set("stuv")
+
+
 def test_identical_conditions_tie_everywhere(random):
     a = coupled_pairs(random, [0.5] * 3, 1000)
     found = gspviz.difference(a, a.copy())
+    assert found.outcome == "no evidence"
     assert found.p_value == 1 and (found.q_values == 1).all() and not found.scores.any()
 
 
@@ -127,13 +225,16 @@ def test_a_longer_condition_is_sampled_from_end_to_end(random):
     assert blocks.n_samples == 600 and blocks.spans(1)[-1][0] == 2900
 
 
-def test_blocks_outlast_the_memory_and_too_few_cannot_tell(random):
+def test_blocks_outlast_the_autocorrelation_and_too_few_cannot_tell(random):
     chain = np.cumsum(random.random((40, 20_000)) < 0.01, axis=1) % 2
     expected = 0.98**2 / (1 - 0.98**2)  # its autocorrelation is 0.98 to the power of the lag
     recordings = [Recording.from_array(part) for part in np.hsplit(chain, 2)]
-    assert activity_memory(recordings) == pytest.approx(expected, rel=0.15)
+    assert autocorrelation_time(*recordings) == pytest.approx(expected, rel=0.15)
     blocks = cut_blocks(recordings)
-    assert blocks.lengths.min() >= 10 * blocks.memory and blocks.gap > 2 * blocks.memory
+    assert (
+        blocks.lengths.min() >= 10 * blocks.autocorrelation_time
+        and blocks.gap > 2 * blocks.autocorrelation_time
+    )
     found = gspviz.difference(*np.hsplit(slow_calcium(random, 20, 1000, tau=100), 2))
     assert np.isnan(found.p_value) and not found.changed.any()
     assert found.summary.startswith("Cannot tell") and "persists" in found.summary

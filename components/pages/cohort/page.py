@@ -1,4 +1,4 @@
-"""Cohort: what holds across many recordings?"""
+"""Cohort: does a difference hold across animals?"""
 
 from typing import Any
 
@@ -6,19 +6,21 @@ from dash import ALL, Dash, Input, State, dcc, html
 
 from gspviz.components import controls
 from gspviz.components.page import Page
-from gspviz.components.pages.cohort.panels import FINDING, PAIRED, PROGRESS, TABLE, UNPAIRED
-from gspviz.components.panels.members import (
-    LENGTHS,
-    Cohort,
-    groups_of,
-    left_out,
-    own_conditions,
-)
+from gspviz.components.pages.cohort.members import DESIGNS, LENGTHS, Cohort, left_out
+from gspviz.components.pages.cohort.panels import ANIMALS, FINDING, PAIRED, TABLE, UNPAIRED
+from gspviz.components.panels.conditions import groups_of, own_conditions
 from gspviz.components.view import View
+from gspviz.compute.estimate import describe_duration, is_long
 from gspviz.compute.storage.library import Entry
 from gspviz.compute.workspace import Workspace
 
 _TABS = {"results": "Results", "recordings": "Recordings"}
+_NO_TEST = {
+    "paired": "There is nothing to test yet: no population has both “{}” and another condition. "
+    "Below, give recordings of the same neurons one population and different conditions.",
+    "groups": "There is nothing to test yet. Below, give each recording its group as the "
+    "condition, such as WT or KO, and each animal a population of its own.",
+}
 
 
 def _layout(view: View) -> list[Any]:
@@ -26,29 +28,35 @@ def _layout(view: View) -> list[Any]:
     if not cohort.entries:
         words = "A cohort is made of the recordings in your library, which is empty. "
         return [controls.notice([words, controls.link("Add a recording or try the demo", "/")])]
+    design = controls.select(view, "design", "Design", DESIGNS, cohort.design)
     conditions = {named: named for named in cohort.conditions}
-    reference = controls.select(view, "reference", "Pair against", conditions, cohort.reference)
-    top = [controls.fit_settings(view, reference), controls.tabs(view, "tab", _TABS)]
+    fields = [controls.select(view, "reference", "Reference", conditions, cohort.reference)]
+    if cohort.pairs:
+        fields.append(controls.select(view, "lengths", "Lengths", LENGTHS))
+    tabs = html.Div([controls.tabs(view, "tab", _TABS), *fields], className="compare-tabs")
+    top = [controls.fit_settings(view, design), tabs]
     if view.choice("tab", _TABS) == "recordings":
         return [*top, _grouping(cohort)]
-    members = ".".join(dict.fromkeys(m.source.partition(":")[0] for m in cohort.members))
-    view = View(
-        view.workspace, view.path, {**view.params, "members": members, "rec": "", "without": ""}
-    )
-    fit_all = html.Button("Fit all", id="cohort-fit-all", className="button primary")
-    lengths = controls.select(view, "lengths", "Lengths", LENGTHS)
-    plots = PAIRED + UNPAIRED if cohort.pairs else UNPAIRED
-    return [
-        *top,
-        html.Div(
-            [fit_all, PROGRESS.card(view, classes="bare"), lengths], className="cohort-progress"
-        ),
-        FINDING.card(view, classes="bare"),
-        controls.columns(
-            *(plot.card(view) for plot in plots),
-            TABLE.card(view, classes="wide"),
-        ),
-    ]
+    is_tested = bool(cohort.pairs or cohort.groups)
+    if not is_tested:
+        top += [
+            controls.notice(_NO_TEST[cohort.design].format(cohort.reference)),
+            _grouping(cohort),
+        ]
+    members = ".".join(dict.fromkeys(member.part.entry.id for member in cohort.members))
+    if not is_tested and len(cohort.members) < 2:
+        return top
+    if is_long(cohort.seconds) and view.text("fit") != members:
+        words = f"Fitting these recordings will take {describe_duration(cohort.seconds)}."
+        start = controls.link("Fit all", view.url(None, fit=members), "button primary")
+        return [*top, html.Div([html.P(words), start], className="card message")]
+    chosen = {"members": members, "design": cohort.design, "reference": cohort.reference}
+    view = View(view.workspace, view.path, {**view.params, **chosen, "rec": "", "without": ""})
+    cards = [plot.card(view) for plot in (PAIRED + UNPAIRED if cohort.pairs else UNPAIRED)]
+    if is_tested:
+        top.append(FINDING.card(view, classes="bare"))
+        cards.insert(0, ANIMALS.card(view, classes="wide leading"))
+    return [*top, controls.columns(*cards, TABLE.card(view, classes="wide"))]
 
 
 def _grouping(cohort: Cohort) -> html.Div:
@@ -58,9 +66,9 @@ def _grouping(cohort: Cohort) -> html.Div:
     return html.Div(
         [
             html.P(
-                "Recordings are averaged by condition and paired by population. Both are guessed "
-                "from the names until you change them. With no condition, a recording is split by "
-                "its labels.",
+                "A population is one animal or field of view, and a condition may be its group. "
+                "Both are guessed from the names until you change them. With no condition, a "
+                "recording is split by its labels.",
                 className="aside",
             ),
             html.Table(
@@ -82,11 +90,11 @@ def _row(cohort: Cohort, entry: Entry, population: str, named: str, included: bo
     name = entry.name + (" (simulated)" if entry.simulated else "")
     links = [
         controls.link(
-            f"{pair.member.condition} / {pair.reference.condition}",
-            cohort.view.url("/compare", a=pair.member.source, b=pair.reference.source),
+            f"{pair.part.condition} / {pair.reference.condition}",
+            cohort.view.url("/compare", a=pair.part.source, b=pair.reference.source),
         )
         for pair in cohort.pairs
-        if pair.member.source.startswith(entry.id)
+        if pair.part.source.startswith(entry.id)
     ]
     cells: list[Any] = [
         dcc.Checklist({"yes": name}, ["yes"] if included else [], id=_field("included", entry.id)),
@@ -105,19 +113,6 @@ def _field(name: str, entry: Any) -> dict[str, Any]:
 
 def _register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
-        Input("cohort-fit-all", "n_clicks"), State("view", "data"), prevent_initial_call=True
-    )
-    def fit_all(clicks: int | None, location: dict[str, Any]) -> None:
-        if clicks:
-            view = View(workspace, location["path"], location["params"])
-            cohort = Cohort(view)
-            for member in cohort.members:
-                workspace.jobs.retry(member.profile)
-            for pair in cohort.pairs:
-                workspace.jobs.retry(pair.profile)
-            controls.navigate(view.url())
-
-    @app.callback(
         Input("cohort-save", "n_clicks"),
         State("view", "data"),
         State(_field("included", ALL), "id"),
@@ -133,15 +128,17 @@ def _register(app: Dash, workspace: Workspace) -> None:
                 workspace.library.update(id_, population=population or "", condition=named or "")
                 skipped += [] if included else [id_]
         view = View(workspace, location["path"], location["params"])
-        controls.navigate(view.url(None, tab=None, without=".".join(skipped) or "none"))
+        controls.navigate(
+            view.url(None, tab=None, reference=None, without=".".join(skipped) or "none")
+        )
 
 
 PAGE = Page(
     path="/cohort",
     title="Cohort",
-    question="What holds across many recordings?",
+    question="Does it hold across animals?",
     layout=_layout,
-    panels=(PROGRESS, FINDING, *PAIRED, *UNPAIRED, TABLE),
+    panels=(FINDING, ANIMALS, *PAIRED, *UNPAIRED, TABLE),
     order=60,
     group="Conditions",
     register=_register,

@@ -1,26 +1,28 @@
 """The Compare page's answer: the finding, each condition's numbers, and what could mislead."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import html
 
-from gspviz.analysis.conditions import wording
 from gspviz.analysis.conditions.common_network import Interval
-from gspviz.analysis.conditions.difference import Difference
 from gspviz.components.controls import link, notice, significant
 from gspviz.components.pages.compare.choosing import side_badge
-from gspviz.components.pages.compare.sides import Side, Sides
+from gspviz.components.pages.compare.sides import Sides
 from gspviz.components.panel import Panel
-from gspviz.components.panels.members import finding
+from gspviz.components.panels.conditions import finding
 from gspviz.components.view import Nothing, View
-from gspviz.recordings.importing.choices import counted
 
 
-def named(place: int, side: Side, name: str, *, is_marked: bool = False) -> html.Div:
-    parts = [side_badge(place), html.Span(name, title=side.name, className="name")]
-    if side.entry.simulated and not is_marked:
-        parts.append(html.Span("simulated", className="badge"))
-    return html.Div(parts, className="named")
+def table_of(sides: Sides, columns: Mapping[str, Sequence[Any]]) -> html.Div:
+    """A row for each condition."""
+    rows = [html.Tr([html.Th(heading) for heading in ("", *columns)])]
+    for place, (side, name) in enumerate(zip(sides.conditions, sides.names, strict=True)):
+        badge = html.Span("simulated", className="badge") if side.entry.simulated else None
+        named = [side_badge(place), html.Span(name, title=side.name, className="name"), badge]
+        cells = [html.Div(named, className="named"), *(each[place] for each in columns.values())]
+        rows.append(html.Tr([html.Td(cell) for cell in cells]))
+    return html.Div(html.Table(html.Tbody(rows)), className="sides")
 
 
 def _answer(view: View) -> list[Any]:
@@ -30,37 +32,24 @@ def _answer(view: View) -> list[Any]:
     except Nothing as nothing:
         instead = link("Compare their separate searches", view.url(None, tab="differences"))
         return [notice([f"{nothing} ", instead], "warning")]
-    sentence = finding(*wording.finding(found))
-    headline = html.Div([sentence, _table(sides, found)], className="compare-headline")
-    return [headline, *_cautions(sides, found)]
+    return finding(found, *sides.remarks())
 
 
-def _table(sides: Sides, found: Difference) -> html.Div:
-    hint = "With a 95% interval. It is lower than on a network searched for one condition alone"
-    matched = (
-        f"{found.blocks.n_samples:,} samples each" + found.match_rates * ", at the lowest rates"
-    )
-    is_simulated = all(side.entry.simulated for side in sides.conditions)
-    headings = [
-        html.Th(html.Span("simulated", className="badge") if is_simulated else ""),
-        html.Th("Samples"),
-        html.Th("Active"),
-        html.Th("Bits per neuron, common network", title=hint),
-        html.Th("Matched", title=f"The same, from {matched}"),
-    ]
-    largest = significant(max(each.information.value for each in found.conditions), 3)
-    decimals = len(largest.partition(".")[2])
-    rows = [html.Tr(headings)]
-    for place, each in enumerate(found.conditions):
-        cells: list[Any] = [
-            named(place, sides.conditions[place], sides.names[place], is_marked=is_simulated),
-            f"{each.n_samples:,}",
-            f"{significant(100 * each.rate, 3)}%",
-            _with_interval(each.information, decimals),
-            _with_interval(each.matched_information, decimals),
-        ]
-        rows.append(html.Tr([html.Td(cell) for cell in cells]))
-    return html.Div(html.Table(html.Tbody(rows)), className="tile sides")
+def _measurements(view: View) -> list[Any]:
+    sides = Sides(view)
+    fits = sides.need_difference().conditions
+    own = [each.measurement for each in fits]
+    decimals = len(significant(max(each.information.value for each in fits), 3).partition(".")[2])
+    columns = {
+        "Samples": [f"{each.n_samples:,}" for each in own],
+        "Active": [f"{significant(100 * each.rate, 3)}%" for each in own],
+        "Event (samples)": [f"{m.event_duration:.2f}" if m.rate else "" for m in own],
+        "Sample (ms)": [m.bin_width and significant(1000 * m.bin_width, 3) for m in own],
+        "Threshold (SD)": [None if m.threshold is None else f"{m.threshold:g}" for m in own],
+        "Bits per neuron": [_with_interval(each.information, decimals) for each in fits],
+        "Matched": [_with_interval(each.matched_information, decimals) for each in fits],
+    }
+    return [table_of(sides, {heading: cells for heading, cells in columns.items() if any(cells)})]
 
 
 def _with_interval(interval: Interval, decimals: int) -> list[Any]:
@@ -68,25 +57,12 @@ def _with_interval(interval: Interval, decimals: int) -> list[Any]:
     return [value, html.Small(f" ± {reach:.{decimals}f}") if reach >= 0 else None]
 
 
-def _cautions(sides: Sides, found: Difference) -> list[Any]:
-    words: list[Any] = []
-    if sides.is_halved:
-        words.append("A and B are the same, so its two halves are compared. ")
-    if sides.may_share_samples:
-        words.append("The conditions may hold some of the same samples, and so look more alike. ")
-    each = found.conditions
-    words += [f"{warning} " for warning in found.warnings]
-    if wording.imbalance([c.n_samples for c in each], [c.rate for c in each]) and found.match_rates:
-        words.append("The test and “Matched” allow for length and rate. ")
-    if n_aside := max(side.entry.n_neurons for side in sides.conditions) - len(found.neurons):
-        aside = counted(n_aside, "neuron")
-        words.append(f"Left out, as constant throughout or not in every condition: {aside}. ")
-    if len(each) == 2 and sides.matched_by_numbers:
-        words += [
-            "The names that match are only numbers, which unrelated recordings also share. ",
-            link("These are different neurons", sides.view.url(None, match="none")),
-        ]
-    return [html.P(words, className="compare-cautions")] if words else []
-
-
 ANSWER = Panel("compare-answer", "", "", _answer, kind="text")
+MEASUREMENTS = Panel(
+    "compare-measurements",
+    "What else differs",
+    "Information is on the common network, with 95% intervals. Matched, it comes from equally many "
+    "samples, with events deleted until each neuron is as active as in its quietest condition.",
+    _measurements,
+    kind="text",
+)

@@ -13,7 +13,7 @@ from gspviz.components.pages.compare.sides import (
     merged_entries,
     time_unit,
 )
-from gspviz.components.panels.members import usable_labels
+from gspviz.components.panels.conditions import usable_labels
 from gspviz.components.view import View
 from gspviz.compute.storage.library import Entry
 from gspviz.recordings.conditions import letter

@@ -13,7 +13,8 @@ from gspviz.analysis.conditions.changes import (
     changed_edges,
     changed_neurons,
 )
-from gspviz.analysis.conditions.difference import LEVEL, Difference, common_model
+from gspviz.analysis.conditions.difference import Difference, common_model
+from gspviz.analysis.conditions.permutation import LEVEL
 from gspviz.analysis.exploring.layout import network_layout
 from gspviz.analysis.exploring.tables import Table
 from gspviz.components.controls import link
@@ -120,6 +121,8 @@ def _assemblies_in_words(view: View) -> list[Any]:
                 f" In assembly {changed[0]}, {counted(int(inside.sum()), 'edge')} changed, "
                 f"most often towards {way}."
             )
+    if groups.continuum:
+        words += " They are stretches of a continuum, and not separate groups."
     return [html.P(words, role="status")]
 
 
@@ -142,14 +145,14 @@ CHANGED = Panel(
     "compare-changed",
     "Edges that change",
     "Only edges that pass a 5% false discovery rate, coloured by where their correlation is "
-    "highest. The test is of correlations, which fields can change as well as couplings.",
+    "highest. The test is of correlations, which shared input can change as well as couplings.",
     _changed,
 )
 EDGES = Panel(
     "compare-edges",
     "Edges, surest change first",
-    "A score is the change in correlation over its spread under permutation. Click a row to find "
-    "the edge in the drawing.",
+    "A score is the change that rate does not explain, over its spread under permutation. Click a "
+    "row to find the edge in the drawing.",
     lambda view: changed_edges(Sides(view).need_difference()),
     kind="table",
 )

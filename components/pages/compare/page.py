@@ -7,15 +7,14 @@ from urllib.parse import urlencode
 from dash import Dash, html
 from flask import Response, request
 
-from gspviz.analysis.conditions import wording
 from gspviz.components import controls
 from gspviz.components.page import Page
 from gspviz.components.pages.compare import common, panels
-from gspviz.components.pages.compare.answer import ANSWER
+from gspviz.components.pages.compare.answer import ANSWER, MEASUREMENTS
 from gspviz.components.pages.compare.checks import CHECKS
 from gspviz.components.pages.compare.choosing import choosers
 from gspviz.components.pages.compare.sides import RATES, Sides, with_defaults
-from gspviz.components.pages.compare.summary import SUMMARY
+from gspviz.components.pages.compare.summary import FIGURES, SUMMARY
 from gspviz.components.panel import Panel
 from gspviz.components.report import report
 from gspviz.components.serving.downloads import attachment
@@ -25,16 +24,17 @@ from gspviz.errors import InputError
 from gspviz.export.methods import comparison_methods
 
 _TESTED = {"common": "Common network", "changes": "What changes"}
+# These share the third tab. ``tab`` holds which of them it shows.
 _SEPARATE = {
-    "differences": "Separate searches",
+    "differences": "Overlap and information",
     "networks": "Networks side by side",
     "plots": "Plots side by side",
-    "checks": "Checks",
+    "checks": "Noise ceiling and held-out data",
 }
 _MATCHES = {"auto": "By name, else row", "row": "By row", "none": "Not at all"}
 
 
-def _tabs(sides: Sides) -> dict[str, str]:
+def _views(sides: Sides) -> dict[str, str]:
     return _TESTED | _SEPARATE if len(sides.conditions) == 2 else _TESTED
 
 
@@ -52,22 +52,25 @@ def _layout(view: View) -> list[Any]:
         return [*top, controls.notice(str(error), "failed")]
     if (question := _ask_before_long_fits(sides)) is not None:
         return [*top, question]
-    tab = view.choice("tab", _tabs(sides))
-    if tab in _TESTED:
-        headline, option = ANSWER, controls.select(view, "rates", "Rates", RATES)
-    else:
-        headline, option = SUMMARY, controls.checkbox(view, "equal", "Equal sample counts")
-    top[0].children.insert(0, option)
+    tab = view.choice("tab", _views(sides))
+    options = [controls.select(view, "rates", "Rates", RATES)]
+    tabs = dict(_TESTED)
+    if len(sides.conditions) == 2:
+        tabs[tab if tab in _SEPARATE else "differences"] = "Separate searches"
+    if tab in _SEPARATE:
+        equal = controls.checkbox(view, "equal", "Equal sample counts")
+        options = [controls.select(view, "tab", "Show", _SEPARATE), equal]
+    if sides.min_distance:
+        options.append(controls.text_box(view, "apart", "Least distance", width=5))
     download = controls.link(
-        [controls.icon("download"), "Download the report"],
+        [controls.icon("download"), "Report"],
         f"/download/comparison-report.html?{urlencode(view.params)}",
         "button small",
     )
-    tabs = [controls.tabs(view, "tab", _tabs(sides)), download]
     return [
         *top,
-        headline.card(view, classes="bare"),
-        html.Div(tabs, className="compare-tabs"),
+        (ANSWER if tab in _TESTED else SUMMARY).card(view, classes="bare"),
+        html.Div([controls.tabs(view, "tab", tabs), *options, download], className="compare-tabs"),
         controls.columns(*_cards(sides, tab)),
     ]
 
@@ -84,13 +87,14 @@ def _cards(sides: Sides, tab: str) -> list[Any]:
 
     if tab == "common":
         n = len(sides.conditions)
-        cards = [common.COMMON.card(view, classes="wide many-facets" if n > 3 else "wide facets")]
+        cards = [common.COMMON.card(view, classes="wide many-facets" if n > 3 else "wide leading")]
+        cards.append(MEASUREMENTS.card(view, classes="wide"))
         return cards if n == 2 else [*cards, common.DISTANCES.card(view, classes="wide")]
     if tab == "networks":
         layout = controls.select(view, "layout", "Lay out by", panels.LAYOUTS)
         kept = controls.select(view, "kept", "In the overlay, show", panels.KEPT)
         return [
-            *side_by_side(panels.NETWORKS, classes="tall"),
+            *side_by_side(panels.NETWORKS, classes="leading"),
             html.Div([layout, kept], className="wide toolbar layout-choice"),
             panels.OVERLAY.card(view, classes="wide tall"),
         ]
@@ -98,11 +102,13 @@ def _cards(sides: Sides, tab: str) -> list[Any]:
         return side_by_side(panels.DROPS, panels.COUPLINGS, panels.SYNERGIES)
     if tab == "changes":
         return [
-            *(panel.card(view, classes="facets") for panel in (common.CHANGED, common.EDGES)),
+            *(panel.card(view, classes="leading") for panel in (common.CHANGED, common.EDGES)),
             common.ASSEMBLIES_IN_WORDS.card(view, classes="wide bare"),
             *(panel.card(view) for panel in (common.ASSEMBLIES, common.NEURONS)),
         ]
-    return [panel.card(view) for panel in (CHECKS if tab == "checks" else panels.DIFFERENCES)]
+    if tab == "checks":
+        return [panel.card(view) for panel in CHECKS]
+    return [*(panel.card(view) for panel in panels.DIFFERENCES), FIGURES.card(view, classes="wide")]
 
 
 def _ask_before_long_fits(sides: Sides) -> html.Div | None:
@@ -112,7 +118,7 @@ def _ask_before_long_fits(sides: Sides) -> html.Div | None:
     if not estimate.is_long or view.text("fit") == choice:
         return None
     with suppress(Waiting):
-        is_tested = view.choice("tab", _tabs(sides)) in _TESTED
+        is_tested = view.choice("tab", _views(sides)) in _TESTED
         wanted: list[Any] = [sides.difference] if is_tested else sides.fits()
         if all(view.workspace.jobs.status(each).state != "absent" for each in wanted):
             return None
@@ -133,10 +139,10 @@ def _register(app: Dash, workspace: Workspace) -> None:
         sides, sections = Sides(view), []
         methods = []
         with suppress(Nothing):
-            methods.append(wording.methods(sides.need_difference()))
+            methods.append(sides.need_difference().methods)
         if len(sides.conditions) == 2:
             methods.append(comparison_methods(*sides.models()))
-        for tab, heading in _tabs(sides).items():
+        for tab, heading in _views(sides).items():
             # The checks take many more fits, so they are included only if they have been run.
             action = "look" if tab == "checks" else ""
             tabbed = View(workspace, view.path, {**view.params, "tab": tab}, action)
@@ -148,10 +154,11 @@ def _register(app: Dash, workspace: Workspace) -> None:
 PAGE = Page(
     path="/compare",
     title="Compare",
-    question="Do the conditions differ, and where?",
+    question="Do these conditions differ?",
     layout=_layout,
     panels=(
         ANSWER,
+        MEASUREMENTS,
         common.COMMON,
         common.DISTANCES,
         common.CHANGED,
@@ -160,6 +167,7 @@ PAGE = Page(
         common.ASSEMBLIES_IN_WORDS,
         common.ASSEMBLIES,
         SUMMARY,
+        FIGURES,
         *panels.DIFFERENCES,
         *panels.NETWORKS,
         panels.OVERLAY,

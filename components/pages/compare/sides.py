@@ -14,10 +14,12 @@ from itertools import combinations
 from string import ascii_lowercase
 from typing import Any
 
+from gspviz.analysis.conditions.ceiling import half
 from gspviz.analysis.conditions.difference import Difference, difference_among
 from gspviz.analysis.conditions.paired_fits import paired_fits, paired_recordings
-from gspviz.arrays import Floats, Ints
-from gspviz.components.panels.members import groups_of, spoken, usable_labels
+from gspviz.arrays import Floats
+from gspviz.components.controls import link
+from gspviz.components.panels.conditions import groups_of, spoken, usable_labels
 from gspviz.components.view import Nothing, View
 from gspviz.compute.calls import Call, call
 from gspviz.compute.estimate import Estimate, estimate_fit
@@ -26,9 +28,9 @@ from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.networks import SEARCHED
 from gspviz.recordings import conditions
-from gspviz.recordings.conditions import MATCH_RULES, Pairing
 from gspviz.recordings.grouping import is_baseline
 from gspviz.recordings.importing.companions import UNLABELLED
+from gspviz.recordings.matching import MATCH_RULES, Pairing, pair_up
 
 PARAMETERS = ascii_lowercase
 RATES = {"matched": "Matched", "raw": "As they are"}
@@ -181,6 +183,8 @@ class Sides:
         self.is_halved = not more and (a.source, a.span) == (b.source, b.span)
         self.sides = (_halved(a, 0), _halved(b, 1)) if self.is_halved else (a, b)
         self.conditions = [*self.sides, *more]
+        is_placed = all(side.entry.dimensions for side in self.conditions)
+        self.min_distance = view.min_distance if is_placed else 0.0
 
     @property
     def names(self) -> list[str]:
@@ -188,18 +192,20 @@ class Sides:
         is_one = len({side.entry.id for side in self.conditions}) == 1
         return [spoken(s.part) or "all" if is_one else s.name for s in self.conditions]
 
-    @property
-    def may_share_samples(self) -> bool:
-        pairs = combinations(self.conditions, 2)
-        return not self.is_halved and any(a.may_share_samples(b) for a, b in pairs)
-
-    @property
-    def matched_by_numbers(self) -> bool:
-        """Whether A and B differ in their neurons' names, which are only numbers."""
-        return any(
+    def remarks(self) -> list[Any]:
+        """Cautions about the choice of conditions, which a result cannot know of."""
+        words: list[Any] = []
+        if self.is_halved:
+            words.append("A and B are the same, so its two halves are compared. ")
+        elif any(a.may_share_samples(b) for a, b in combinations(self.conditions, 2)):
+            words.append("The conditions may hold some of the same samples, and so look alike. ")
+        if len(self.conditions) == 2 and any(
             "only in" in reason and all(map(str.isdecimal, names))
             for reason, names in self.pairing.left_out.items()
-        )
+        ):
+            cure = link("These are different neurons", self.view.url(None, match="none"))
+            words += ["The names that match are only numbers, as in any recording. ", cure, " "]
+        return words
 
     @property
     def difference(self) -> Call[Difference]:
@@ -210,6 +216,7 @@ class Sides:
             network=self.network,
             pseudocount=self.view.pseudocount,
             match=self.match,
+            min_distance=self.min_distance,
         )
 
     def need_difference(self) -> Difference:
@@ -240,7 +247,7 @@ class Sides:
 
     @cached_property
     def pairing(self) -> Pairing:
-        return self.view.need(call(conditions.pair_up, *self._cut, self.match))
+        return self.view.need(call(pair_up, *self._cut, self.match))
 
     @cached_property
     def recordings(self) -> tuple[Any, Any]:
@@ -248,16 +255,14 @@ class Sides:
         a, b = self._cut
         return paired_recordings(a, b, self.pairing, call)
 
-    @property
-    def neurons(self) -> list[Ints | None]:
-        """The rows to fit in A and in B. None asks for the very fit that other pages show."""
-        pairing = self.pairing
-        return [None if whole else pairing.neurons for whole in (pairing.whole_a, pairing.whole_b)]
-
     def fits(self, network: str | None = None) -> list[Call[Model]]:
         """A's fit and B's. The random network has one seed and one set of rows, so is the same."""
         a, b = self._cut
-        fit = partial(self.view.fit, network or self.network)
+        fit = partial(
+            self.view.fit,
+            network or self.network,
+            min_distance=0.0 if network else self.min_distance,
+        )
         return paired_fits(a, b, self.pairing, fit, call, by_row=network == "random")
 
     def models(self) -> list[Model]:
@@ -316,6 +321,6 @@ def _halved(side: Side, which: int) -> Side:
     return replace(
         side,
         part=", ".join(filter(None, [side.part, ("first half", "second half")[which]])),
-        recording=call(conditions.half, side.recording, which),
-        n_samples=side.n_samples and side.n_samples // 2,
+        recording=call(half, side.recording, which),
+        n_samples=None,
     )

@@ -1,6 +1,6 @@
 """Each block's counts on a network, and the differences in correlation that sums of them give."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -38,14 +38,19 @@ class BlockCounts:
                 pairs[k, b] = np.bitwise_count(piece[edges[:, 0]] & piece[edges[:, 1]]).sum(axis=1)
         return cls(edges, np.broadcast_to(blocks.tested_lengths, shape), singles, pairs)
 
-    def moments(self, chosen: Array, edges: slice = slice(None)) -> "EdgeMoments":
+    def rates(self, chosen: Array, neurons: Array | slice = slice(None)) -> Array:
         """Of sets of blocks. `chosen` is (sets, conditions, blocks), with 1 for those in a set."""
+        return self._shares(chosen, self.singles[:, :, neurons])
+
+    def moments(self, chosen: Array, edges: slice = slice(None)) -> "EdgeMoments":
+        first, second = (self.rates(chosen, ends) for ends in self.edges[edges].T)
+        return EdgeMoments.of(first, second, self._shares(chosen, self.pairs[:, :, edges]))
+
+    def _shares(self, chosen: Array, counts: Array) -> Array:
         weights = chosen.reshape(len(chosen), -1).astype(np.float32)
         total = (weights @ self.lengths.ravel()).astype(np.float32)[:, None]
-        first, second = self.edges[edges].T
-        counts = self.singles[:, :, first], self.singles[:, :, second], self.pairs[:, :, edges]
         # Sums of whole numbers are exact, so sets with equal counts tie exactly.
-        return EdgeMoments.of(*(weights @ n.reshape(weights.shape[1], -1) / total for n in counts))
+        return np.asarray(weights @ counts.reshape(weights.shape[1], -1) / total)
 
     def halves(self, condition: int) -> "BlockCounts":
         """One condition's first and last blocks, as if they were two conditions."""
@@ -86,30 +91,23 @@ class EdgeMoments:
         return np.asarray(self.lift * self.first * self.second)
 
     def minus(self, other: "EdgeMoments", match_rates: bool) -> Array:
-        """The difference in correlation, by default with each neuron at its lower rate."""
+        """The difference in correlation, as it is or with each neuron at its lower rate."""
         if not match_rates:
             return np.asarray(self.correlation - other.correlation)
         scale = np.minimum(self.first, other.first) * np.minimum(self.second, other.second)
         return np.asarray((self.lift - other.lift) * scale)
 
 
-def pairwise(sides: Sequence[EdgeMoments], match_rates: bool) -> Iterator[tuple[int, int, Array]]:
-    """Each pair of conditions k < m, with m's correlations minus k's.
+def excess_of(changes: Floats, n_conditions: int) -> Floats:
+    """(conditions, E): each one minus another, averaged over the others.
 
-    Rates are matched pair by pair, so a neuron silent in one condition still tells others apart.
+    `changes` has a row for each pair of conditions k < m, in order, which holds m minus k.
     """
-    for k, m in combinations(range(len(sides)), 2):
-        yield k, m, sides[m].minus(sides[k], match_rates)
-
-
-def excess_correlation(counts: BlockCounts, match_rates: bool) -> Floats:
-    """(conditions, E): each one's correlations minus another's, averaged over the others."""
-    sides = [counts.of_condition(k) for k in range(len(counts.pairs))]
-    excess = np.zeros((len(sides), len(counts.edges)))
-    for k, m, change in pairwise(sides, match_rates):
-        excess[m] += change[0]
-        excess[k] -= change[0]
-    return excess / (len(sides) - 1)
+    excess = np.zeros((n_conditions, changes.shape[1]))
+    for (k, m), change in zip(combinations(range(n_conditions), 2), changes, strict=True):
+        excess[m] += change
+        excess[k] -= change
+    return excess / (n_conditions - 1)
 
 
 def distances(counts: BlockCounts, match_rates: bool) -> Floats:

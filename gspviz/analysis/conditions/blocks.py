@@ -1,28 +1,25 @@
 """Cut conditions into blocks that can change places: as long as each other, and independent."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gspviz.analysis.resampling import Span
-from gspviz.arrays import Floats, Ints
-from gspviz.recordings.recording import Recording, row_blocks
+from gspviz.analysis.time_blocks import Span, autocorrelation_time, time_blocks, trial_onsets
+from gspviz.arrays import Ints
+from gspviz.recordings.recording import Recording
 
 FEWEST_BLOCKS = 8  # in each condition; two conditions can then give a p-value below 0.01
 _MOST_BLOCKS = 30
 # The test of the whole adds up thousands of edges, so the slightest dependence between blocks
 # would sway it. It therefore moves runs of neighbouring blocks together, with gaps between them.
 _RUNS = 10
-_MEMORIES_IN_BLOCK = 10
-_MEMORIES_IN_TRIAL = 4  # a response lasts for much of its trial, and ends with it
-_MEMORIES_IN_GAP = 5
+# In autocorrelation times
+_TIMES_IN_BLOCK = 10
+_TIMES_IN_TRIAL = 4  # a response lasts for much of its trial, and ends with it
+_TIMES_IN_GAP = 5
 _LARGEST_GAP = 0.3  # of a block
 _SHORTEST_BLOCK = 4
-_RATE_WEIGHT = 0.5  # one slow signal sways the test less than many slow neurons do
-_SLOWEST_WEIGHT = 0.7
-_FEWEST_TRACES = 20
-_TRACE_CELLS = 1 << 20  # neurons × samples whose autocorrelation is measured
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,7 +30,7 @@ class Blocks:
         starts: (conditions, blocks) the first sample of each.
         lengths: the samples in each.
         gap: how many at the end of each run the test skips, so that runs are independent.
-        memory: how many samples coincidences persist for; see `activity_memory`.
+        autocorrelation_time: in samples, the longest of any condition.
         by_trial: whether blocks begin where trials do.
         shortage: why these are too few for a test, and the cure; empty if they are enough.
     """
@@ -41,9 +38,14 @@ class Blocks:
     starts: Ints
     lengths: Ints
     gap: int
-    memory: float
+    autocorrelation_time: float
     by_trial: bool
     shortage: str = ""
+
+    @property
+    def memory(self) -> float:
+        """`autocorrelation_time`, as it was first released."""
+        return self.autocorrelation_time
 
     @property
     def n_samples(self) -> int:
@@ -75,11 +77,11 @@ def cut_blocks(recordings: Sequence[Recording], block_length: int | None = None)
     earlier time than the other's.
     """
     shortest = min(each.n_samples for each in recordings)
-    memory = activity_memory(recordings)
-    onsets = [None if block_length else _trial_onsets(each) for each in recordings]
+    lasts = autocorrelation_time(*recordings)
+    onsets = [None if block_length else trial_onsets(each) for each in recordings]
     n_trials = min((len(each) for each in onsets if each is not None), default=0)
-    memories = _MEMORIES_IN_TRIAL if n_trials else _MEMORIES_IN_BLOCK
-    needed = block_length or max(int(np.ceil(memories * memory)), _SHORTEST_BLOCK)
+    times = _TIMES_IN_TRIAL if n_trials else _TIMES_IN_BLOCK
+    needed = block_length or max(int(np.ceil(times * lasts)), _SHORTEST_BLOCK)
     count = min(shortest // needed, n_trials or _MOST_BLOCKS, _MOST_BLOCKS)
 
     shortage = ""
@@ -89,88 +91,25 @@ def cut_blocks(recordings: Sequence[Recording], block_length: int | None = None)
             "Record more, or give a block length to cut trials into blocks."
         )
     elif count < FEWEST_BLOCKS:
-        persists = f"Activity persists for about {memory:,.0f} samples. " if memory >= 1.5 else ""
+        persists = f"Activity persists for about {lasts:,.0f} samples. " if lasts >= 1.5 else ""
         shortage = (
             f"{'' if block_length else persists}The test needs {FEWEST_BLOCKS} blocks of "
             f"{needed:,} samples in each condition, and the shortest has {shortest:,}. "
             "Choose longer conditions."
         )
     if shortage:  # the common network is still drawn from samples of matched length
-        count, onsets = min(FEWEST_BLOCKS, shortest), [None] * len(recordings)
+        count = min(FEWEST_BLOCKS, shortest)
+    if shortage or block_length:
+        recordings = [replace(each, trials=None) for each in recordings]
 
-    bounds = np.array(
-        [_bounds(r.n_samples, starts, count) for r, starts in zip(recordings, onsets, strict=True)]
-    )
-    lengths = np.diff(bounds).min(axis=0)
-    gap = 0 if n_trials else min(_MEMORIES_IN_GAP * memory, _LARGEST_GAP * lengths.min())
+    spans = np.array([time_blocks(each, count, whole_trials=True) for each in recordings])
+    lengths = (spans[..., 1] - spans[..., 0]).min(axis=0)
+    gap = 0 if n_trials else min(_TIMES_IN_GAP * lasts, _LARGEST_GAP * lengths.min())
     return Blocks(
-        starts=bounds[:, :-1],
+        starts=spans[..., 0],
         lengths=lengths,
         gap=round(gap),
-        memory=memory,
+        autocorrelation_time=lasts,
         by_trial=bool(n_trials) and not shortage,
         shortage=shortage,
     )
-
-
-def activity_memory(recordings: Sequence[Recording]) -> float:
-    """How long coincidences persist, in samples: the sum over lags of squared autocorrelation.
-
-    It is τ/2 for an autocorrelation exp(−lag/τ). It is measured for single neurons and, at half
-    weight, for the population's rate, which shows a slow shared signal that no single neuron does.
-    The longest in any condition is returned. A trend that all conditions share is left out of the
-    rate, since blocks change places only with those from the same part of another condition.
-    """
-    rates = [_relative_rate(each) for each in recordings]
-    n_parts = min(FEWEST_BLOCKS, *map(len, rates))
-    trend = np.mean([[p.mean() for p in np.array_split(r, n_parts)] for r in rates], axis=0)
-    found = []
-    for recording, rate in zip(recordings, rates, strict=True):
-        when = np.linspace(-0.5, n_parts - 0.5, len(rate))
-        own = rate - np.interp(when, np.arange(n_parts), trend)
-        # Where this condition lacks the trend, taking it out would put one in.
-        found.append(_RATE_WEIGHT * min(_persistence(rate), _persistence(own)))
-        found.append(_neurons_memory(recording))
-    return max(found)
-
-
-def _neurons_memory(recording: Recording) -> float:
-    """The mean neuron's, or most of that of the slowest tenth, which can sway the test alone."""
-    rows, length = recording.varying, recording.n_samples
-    rows = rows[:: max(1, len(rows) // max(_TRACE_CELLS // length, _FEWEST_TRACES))]
-    if not len(rows):
-        return 0.0
-    each = [
-        _persistence(recording.to_array(slice(row, row + 1))[0].astype(np.float64)) for row in rows
-    ]
-    return float(max(np.mean(each), _SLOWEST_WEIGHT * np.quantile(each, 0.9)))
-
-
-def _relative_rate(recording: Recording) -> Floats:
-    active = np.zeros(recording.n_samples)
-    for rows in row_blocks(recording.n_neurons, recording.n_samples):
-        active += recording.to_array(rows).sum(axis=0)
-    return active / (active.mean() or 1.0)
-
-
-def _persistence(trace: Floats) -> float:
-    """Σ ρ(lag)², up to the lag at which the autocorrelation ρ first falls to zero."""
-    size = 1 << (2 * len(trace) - 1).bit_length()
-    power = abs(np.fft.rfft(trace - trace.mean(), size)) ** 2
-    covariance = np.fft.irfft(power, size)[: len(trace) // 2 + 1]
-    correlation = covariance[1:] / max(covariance[0], 1e-12)
-    return float(np.sum(correlation[np.logical_and.accumulate(correlation > 0)] ** 2))
-
-
-def _trial_onsets(recording: Recording) -> Ints | None:
-    """Where each trial begins. The samples between trials go with the trial before them."""
-    if recording.trials is None:
-        return None
-    inside = np.flatnonzero(recording.trials >= 0)
-    onsets = inside[np.diff(recording.trials[inside], prepend=-1) != 0]
-    return onsets if len(onsets) > 1 else None
-
-
-def _bounds(n_samples: int, onsets: Ints | None, count: int) -> Ints:
-    possible = np.append(np.arange(n_samples) if onsets is None else onsets, n_samples)
-    return possible[np.arange(count + 1) * (len(possible) - 1) // count]

@@ -1,20 +1,24 @@
 """What holds across many recordings: a small profile of each, and means over them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from gspviz import progress
 from gspviz.analysis.conditions.comparison import compare, mean_square_coupling
+from gspviz.analysis.conditions.equal_rates import thinned_to
+from gspviz.analysis.conditions.measurement import Measurement
 from gspviz.analysis.conditions.overlap import OverlapCurve, overlap_curves
-from gspviz.analysis.conditions.paired_fits import paired_fits
+from gspviz.analysis.conditions.paired_fits import paired_fits, paired_recordings
+from gspviz.analysis.origin import origin_from
+from gspviz.analysis.settings import Settings
 from gspviz.analysis.structure.entropy_drops import DropDistribution, EntropyDrops
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.model import Model
-from gspviz.fitting import fit
-from gspviz.recordings.conditions import pair_up
+from gspviz.recordings.matching import pair_up
 from gspviz.recordings.recording import Recording
 
 
@@ -28,6 +32,7 @@ class Profile:
         information: I_G in bits for each kind of network, the chosen one first.
         mean_square_coupling: of the chosen network, in nats²; None if every edge is saturated.
         drops: the entropy drops of random triplets.
+        population: whose recording it is.
     """
 
     n_neurons: int
@@ -37,10 +42,27 @@ class Profile:
     information: dict[str, float]
     mean_square_coupling: float | None
     drops: DropDistribution
+    population: str = ""
+    simulated: bool = False
 
     def per_neuron(self, kind: str) -> float:
         """I_G/N in bits."""
         return self.information[kind] / self.n_neurons
+
+    def figures(self) -> dict[str, Any]:
+        """Its part of a cohort's table."""
+        square = self.mean_square_coupling
+        return {
+            "neurons": self.n_neurons,
+            "samples": self.n_samples,
+            "independent_entropy_bits": self.independent_entropy,
+            "information_bits": next(iter(self.information.values())),
+            **{f"{kind}_bits_per_neuron": self.per_neuron(kind) for kind in self.information},
+            "mean_entropy_drop_bits": self.drops.mean if self.drops.count else np.nan,
+            "mean_J_squared": np.nan if square is None else square,
+            "saturated_edges": self.n_saturated,
+            "simulated": self.simulated,
+        }
 
 
 def profile(model: Model, baselines: Sequence[Model], drops: EntropyDrops) -> Profile:
@@ -52,6 +74,7 @@ def profile(model: Model, baselines: Sequence[Model], drops: EntropyDrops) -> Pr
         information={each.kind: each.information for each in (model, *baselines)},
         mean_square_coupling=mean_square_coupling(model),
         drops=drops.random,
+        simulated=bool(model.source.get("simulated")),
     )
 
 
@@ -62,20 +85,28 @@ class PairProfile:
     Attributes:
         note: how the neurons were matched and which were left out, or why they cannot be matched.
         population: whose they are. Pairs of one population count once in a test.
+        partner: the name of B.
         information: I_G/N of A and of B in bits. This and the rest are empty if they cannot.
         random_information: the same on one random network.
         rate: the share of samples in which the mean neuron is active.
+        at_matched_rates: `information`, `random_information` and `mean_square_coupling` by name,
+            with events deleted at random until each neuron is equally active in both.
+        doubts: from reading the recordings and matching their neurons.
         curves: A's strongest edges in B, and B's in A.
     """
 
     note: str
     population: str = ""
+    partner: str = ""
     n_neurons: int = 0
     information: tuple[float, ...] = ()
     random_information: tuple[float, ...] = ()
     rate: tuple[float, ...] = ()
     n_samples: tuple[int, ...] = ()
     mean_square_coupling: tuple[float | None, ...] = ()
+    at_matched_rates: dict[str, tuple[float | None, ...]] = field(default_factory=dict)
+    measurements: tuple[Measurement, ...] = ()
+    doubts: tuple[str, ...] = ()
     n_shared: int = 0
     overlap: float = 0.0
     chance: float = 0.0
@@ -84,6 +115,21 @@ class PairProfile:
     @property
     def matched(self) -> bool:
         return self.n_neurons > 0
+
+    def figures(self) -> dict[str, Any]:
+        """Its part of a cohort's table."""
+        if not self.matched:
+            return {"paired_with": ""}
+        own, other = self.at_matched_rates["information"]
+        return {
+            "paired_with": self.partner,
+            "neurons_in_both": self.n_neurons,
+            "matched_bits_per_neuron": own,
+            "partner_matched_bits_per_neuron": other,
+            "shared_edges": self.n_shared,
+            "overlap": self.overlap,
+            "chance_overlap": self.chance,
+        }
 
 
 def pair_profile(
@@ -94,38 +140,50 @@ def pair_profile(
     if not pairing.matched:
         return PairProfile(note=pairing.describe())
 
-    fitted = partial(fit, pseudocount=model_a.pseudocount or "paper", seed=seed)
-    own = {b: model_b, a: model_a}
+    settings, own = Settings.of(model_a, None, seed=seed), {b: model_b, a: model_a}
+    at_random = Settings("random", settings.pseudocount, seed)
 
-    def searched(recording: Recording, neurons: Ints | None) -> Model:
-        if neurons is None:
+    def fitted(recording: Recording, neurons: Ints | None, how: Settings = settings) -> Model:
+        if neurons is None and how is settings:
             return own[recording]
-        start = 0.0 if recording is a else 0.45
-        with progress.part(start, start + 0.45, "Fitting the neurons in both conditions"):
-            return fitted(recording, own[a].kind, neurons=neurons)
+        return replace(how, neurons=neurons).fit(recording)
 
-    model_a, model_b = paired_fits(a, b, pairing, searched)
-    with progress.part(0.9, 1.0):
-        random = paired_fits(a, b, pairing, partial(fitted, network="random"), by_row=True)
-    matching = pairing.matching
-    is_fitted = np.isin(matching.rows_a, pairing.neurons)
-    comparison = compare(model_a, model_b, match="row")
+    with progress.part(0.0, 0.3, "Fitting the neurons in both conditions"):
+        models = paired_fits(a, b, pairing, fitted)
+        random = paired_fits(a, b, pairing, partial(fitted, how=at_random), by_row=True)
+    both, rows = paired_recordings(a, b, pairing), pairing.neurons
+    lowest = np.min([each.counts / each.n_samples for each in both], axis=0)
+    deleting, thinned, thinned_random = np.random.default_rng(seed), [], []
+    for k, each in enumerate(both):
+        counts = np.maximum(np.rint(lowest * each.n_samples).astype(int), 1)
+        each = replace(each, bits=thinned_to(each.bits, each.n_samples, counts, deleting))
+        with progress.part(0.3 + 0.35 * k, 0.65 + 0.35 * k, "Fitting at matched rates"):
+            thinned.append(fitted(each, rows))
+            thinned_random.append(fitted(each, rows, at_random))
+    comparison = compare(*models, match="row")
+    measurements = tuple(Measurement.of(each, rows) for each in both)
     return PairProfile(
         note=pairing.describe(),
-        n_neurons=len(pairing.neurons),
-        information=tuple(model.information / len(model.h) for model in (model_a, model_b)),
-        random_information=tuple(model.information / len(model.h) for model in random),
-        rate=tuple(
-            float(each.counts[rows[is_fitted]].mean() / each.n_samples)
-            for each, rows in ((a, matching.rows_a), (b, matching.rows_b))
-        ),
+        n_neurons=len(rows),
+        **_measures(models, random),
+        at_matched_rates=_measures(thinned, thinned_random),
+        rate=tuple(each.rate for each in measurements),
         n_samples=(a.n_samples, b.n_samples),
-        mean_square_coupling=(mean_square_coupling(model_a), mean_square_coupling(model_b)),
+        measurements=measurements,
+        doubts=(*filter(None, [pairing.matching.doubt]), *origin_from("", {"both": both}).warnings),
         n_shared=comparison.n_shared,
         overlap=comparison.overlap,
         chance=comparison.chance,
         curves=overlap_curves(comparison),
     )
+
+
+def _measures(models: Sequence[Model], random: Sequence[Model]) -> dict[str, Any]:
+    return {
+        "information": tuple(model.information / len(model.h) for model in models),
+        "random_information": tuple(model.information / len(model.h) for model in random),
+        "mean_square_coupling": tuple(map(mean_square_coupling, models)),
+    }
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,26 +4,38 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from gspviz import progress
 from gspviz.analysis.conditions.cohort import PairProfile, Profile, pair_profile, profile
 from gspviz.analysis.conditions.cohort_effects import (
-    PairedEffect,
-    cohort_cautions,
-    cohort_findings,
+    FEWEST_POPULATIONS,
+    Effect,
+    effect_finding,
     paired_effect,
 )
+from gspviz.analysis.conditions.measurement import (
+    UNEQUAL_LENGTHS,
+    Measurement,
+    imbalance,
+    other_explanation,
+)
+from gspviz.analysis.origin import origin_from
+from gspviz.analysis.result import Result
+from gspviz.analysis.settings import Settings
 from gspviz.analysis.structure.entropy_drops import entropy_drops
 from gspviz.errors import InputError
 from gspviz.fitting import fit
 from gspviz.recordings.conditions import first_samples
-from gspviz.recordings.importing.choices import listed
-from gspviz.recordings.recording import as_recording
+from gspviz.recordings.importing.choices import counted, listed
+from gspviz.recordings.inputs import as_recording
 
 MEASURES = ("information", "random_information", "mean_square_coupling", "rate")
+_FEWEST_BY_SIGN = 6  # 2 / 2⁶ is the first such p-value below 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CohortStudy:
+class CohortStudy(Result):
     """The result of `cohort`.
 
     Attributes:
@@ -38,7 +50,7 @@ class CohortStudy:
     profiles: Mapping[str, Mapping[str, Profile]]
     pairs: Mapping[str, Mapping[str, PairProfile]]
 
-    def effect(self, condition: str, measure: str = "information") -> PairedEffect:
+    def effect(self, condition: str, measure: str = "information") -> Effect:
         """Test a condition against the reference, with the population as the unit.
 
         Args:
@@ -47,7 +59,8 @@ class CohortStudy:
                 "mean_square_coupling" (nats²) or "rate" (the share of samples active).
 
         Returns:
-            A paired t-test: `change.value`, `change.low`, `change.high` and `p_value`.
+            A paired t-test at matched rates: `change.value`, `change.low`, `change.high` and
+            `p_value`. The interval and the p-value also allow for rates as they were recorded.
         """
         if condition not in self.pairs:
             raise InputError(f"{condition!r} has no pairs. Choose from {listed(self.pairs)}.")
@@ -61,20 +74,69 @@ class CohortStudy:
 
         There is one for each paired condition, but those that are too few to test share one.
         """
-        return cohort_findings({name: self.effect(name) for name in self.pairs}, self.reference)
-
-    @property
-    def warnings(self) -> list[str]:
-        """What could pass for a difference between the conditions."""
-        groups = {name: list(group.values()) for name, group in self.pairs.items()}
-        said = cohort_cautions(groups, self.reference)
-        if (n_tests := sum(self.effect(name).p_value >= 0 for name in self.pairs)) > 1:
-            said.append(f"These {n_tests} p-values are not corrected for each other.")
+        effects = {name: self.effect(name) for name in self.pairs}
+        untested = {name: each for name, each in effects.items() if np.isnan(each.p_value)}
+        said = []
+        for name in (name for name in effects if name not in untested):
+            units = counted(effects[name].n_populations, "population")
+            other = other_explanation(self._measurements(name))
+            said.append(effect_finding(effects[name], name, self.reference, units, other))
+        if untested:
+            sizes, (*others, last) = {each.n_populations for each in untested.values()}, untested
+            names = f"{', '.join(others)} or {last}" if others else last
+            had = ("At most " if len(sizes) > 1 else "") + counted(max(sizes), "population")
+            said.append(
+                (
+                    f"Too few pairs to tell whether {names} differs from {self.reference}.",
+                    f"{had} had both, and a test across populations needs {FEWEST_POPULATIONS}. "
+                    "Compare tests the conditions within one population.",
+                )
+            )
         return said
 
-    def __repr__(self) -> str:
-        words = [sentence for finding in self.findings for sentence in finding]
-        return f"<CohortStudy. {' '.join([*words, *self.warnings]) or 'No pairs.'}>"
+    @property
+    def sentence(self) -> str:
+        words = " ".join(sentence for finding in self.findings for sentence in finding)
+        return words or f"No population has both {self.reference} and another condition."
+
+    def _measurements(self, condition: str) -> dict[str, list[Measurement]]:
+        own, other = zip(*(p.measurements for p in self.pairs[condition].values()), strict=True)
+        return {condition: list(own), self.reference: list(other)}
+
+    def _cautions(self) -> list[str]:
+        said, sizes = [], [self.effect(name).n_populations for name in self.pairs]
+        for condition, group in self.pairs.items():
+            pairs = list(group.values())
+            if uneven := sum(max(p.n_samples) >= UNEQUAL_LENGTHS * min(p.n_samples) for p in pairs):
+                said.append(
+                    f"{condition} and {self.reference} differ in length in {uneven} of "
+                    f"{counted(len(pairs), 'pair')}, and the test does not allow for that."
+                )
+            said += imbalance(self._measurements(condition))
+        if any(FEWEST_POPULATIONS <= n < _FEWEST_BY_SIGN for n in sizes):
+            said.append(
+                f"With fewer than {_FEWEST_BY_SIGN} populations, p can reach 0.05 only by assuming "
+                "that their changes are normally distributed, as this t-test does."
+            )
+        if (n_tests := sum(n >= FEWEST_POPULATIONS for n in sizes)) > 1:
+            said.append(f"These {n_tests} p-values are not corrected for each other.")
+        return said + [d for group in self.pairs.values() for p in group.values() for d in p.doubts]
+
+    def _facts(self) -> dict[str, Any]:
+        return {"effects": {name: self.effect(name) for name in self.pairs}}
+
+    def _table(self) -> dict[str, Any]:
+        """A row for each recording. The last columns set it against its population's reference."""
+        rows = [
+            {"recording": name, "population": own.population, "condition": condition}
+            | own.figures()
+            | self.pairs.get(condition, {}).get(name, PairProfile(note="")).figures()
+            for condition, group in self.profiles.items()
+            for name, own in group.items()
+        ]
+        rows.sort(key=lambda row: str(row["population"]))
+        names = dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row)
+        return {name: [row.get(name, np.nan) for row in rows] for name in names}
 
 
 @progress.shown
@@ -83,18 +145,23 @@ def cohort(
     reference: str,
     *,
     equal_lengths: bool = True,
-    network: str = "greedy",
+    network: Any = "greedy",
     pseudocount: str = "paper",
+    min_distance: float = 0.0,
 ) -> CohortStudy:
     """Fit several populations in each of their conditions, and pair each with a reference.
+
+    A change counts only if it holds both at matched rates and as recorded. For different animals
+    in each group, use `compare_groups`.
 
     Args:
         populations: for each animal or field of view, its recordings or arrays by condition.
         reference: the condition that the others are measured against.
         equal_lengths: keep only the first samples of a population's longer conditions, because a
             shorter one gets more information by chance.
-        network: the search, as for `fit`.
+        network: the search, as for `fit`, or a fitted model whose settings are repeated.
         pseudocount: as for `fit`.
+        min_distance: as for `fit`.
 
     Returns:
         A `CohortStudy`. Its `effect` gives a change in bits per neuron with a 95% interval and a
@@ -113,31 +180,38 @@ def cohort(
     if not all(isinstance(group, Mapping) for group in groups):
         raise InputError('Give populations as {"mouse 1": {"rest": recording, "run": …}, …}.')
     populations = {
-        str(population): {str(name): each for name, each in group.items()}
+        str(population): {str(name): as_recording(each) for name, each in group.items()}
         for population, group in populations.items()
     }
-    reference = str(reference)
+    reference, settings = str(reference), Settings.of(network, None, pseudocount, 0, min_distance)
     names = list(dict.fromkeys(name for group in populations.values() for name in group))
     if reference not in names:
         raise InputError(f"No population has {reference!r}. Choose from {listed(names)}.")
     profiles: dict[str, dict[str, Profile]] = {name: {} for name in names}
     pairs: dict[str, dict[str, PairProfile]] = {}
-    for place, (population, given) in enumerate(populations.items()):
+    for place, (population, recordings) in enumerate(populations.items()):
         progress.report(f"Fitting {population}", place / len(populations))
-        recordings = {name: as_recording(each) for name, each in given.items()}
         if equal_lengths:
             shortest = min((each.n_samples for each in recordings.values()), default=0)
             recordings = {name: first_samples(each, shortest) for name, each in recordings.items()}
         with progress.part(place / len(populations), place / len(populations)):
-            models = {n: fit(r, network, pseudocount=pseudocount) for n, r in recordings.items()}
+            models = {n: settings.fit(r) for n, r in recordings.items()}
             for name, own in recordings.items():
-                kinds = [kind for kind in ("tree", "random") if kind != network]
-                baselines = [fit(own, kind, pseudocount=pseudocount) for kind in kinds]
+                kinds = [kind for kind in ("tree", "random") if kind != settings.name]
+                baselines = [fit(own, kind, pseudocount=settings.pseudocount) for kind in kinds]
                 drops = entropy_drops(own, models[name])
-                profiles[name][population] = profile(models[name], baselines, drops)
+                profiles[name][population] = replace(
+                    profile(models[name], baselines, drops), population=population
+                )
                 if name != reference and reference in recordings:
                     pair = pair_profile(own, recordings[reference], models[name], models[reference])
                     if not pair.matched:
                         raise InputError(f"{population}: {name} cannot be paired. {pair.note}")
-                    pairs.setdefault(name, {})[population] = replace(pair, population=population)
-    return CohortStudy(conditions=tuple(names), reference=reference, profiles=profiles, pairs=pairs)
+                    pairs.setdefault(name, {})[population] = replace(
+                        pair, population=population, partner=reference
+                    )
+    options = {"reference": reference, "equal_lengths": equal_lengths, **vars(settings)}
+    origin = origin_from("cohort", {"populations": populations, **options})
+    return CohortStudy(
+        origin=origin, conditions=tuple(names), reference=reference, profiles=profiles, pairs=pairs
+    )

@@ -2,21 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import stdtrit
 
 from gspviz.analysis.conditions.blocks import Blocks
-from gspviz.analysis.resampling import Span, contiguous_blocks, splice_bits
+from gspviz.analysis.conditions.equal_rates import thinned_to
+from gspviz.analysis.conditions.measurement import Measurement
+from gspviz.analysis.resampling import splice_bits
+from gspviz.analysis.time_blocks import Span, time_blocks
 from gspviz.arrays import Bits, Floats
 from gspviz.engine.counts import Counts
 from gspviz.engine.exact.decimation import measured_tables
 from gspviz.engine.exact.information import entropy_drop, mutual_information
 from gspviz.engine.exact.inverse import solve
 from gspviz.engine.model import Model
-from gspviz.recordings.recording import Recording, pack, row_blocks, unpack
-
-_JACKKNIFE_PARTS = 10
+from gspviz.recordings.recording import Recording, pack
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Interval:
     high: float = np.nan
 
     @classmethod
-    def around(cls, value: float, error: float, degrees: int) -> "Interval":
+    def around(cls, value: float, error: float, degrees: float) -> "Interval":
         """Student's interval, from a standard error with this many degrees of freedom."""
         reach = float(stdtrit(degrees, 0.975)) * error
         return cls(value, value - reach, value + reach)
@@ -40,6 +42,7 @@ class ConditionFit:
 
     Attributes:
         n_samples: its whole length.
+        measurement: how it was recorded and binarized.
         rates: the share of samples in which each neuron of the network is active.
         model: h and J refitted to all its samples. Its edges are the common ones, in their order.
         correlation: Pearson's r on each edge in all its samples; 0 if a neuron is constant.
@@ -50,6 +53,7 @@ class ConditionFit:
 
     name: str
     n_samples: int
+    measurement: Measurement
     rates: Floats
     model: Model
     correlation: Floats
@@ -99,15 +103,7 @@ def matched_bits(
         return cut
     random = np.random.default_rng(seed)
     lowest = np.min([np.bitwise_count(bits).sum(axis=1, dtype=np.int64) for bits in cut], axis=0)
-    for bits in cut:
-        for rows in row_blocks(len(bits), blocks.n_samples):
-            active = unpack(bits[rows], blocks.n_samples)
-            for row, kept in zip(active, lowest[rows], strict=True):
-                events = np.flatnonzero(row)
-                if len(events) > kept:
-                    row[random.permutation(events)[kept:]] = False
-            bits[rows] = pack(active)
-    return cut
+    return [thinned_to(bits, blocks.n_samples, lowest, random) for bits in cut]
 
 
 def refit(common: Model, recording: Recording, matched: Bits, blocks: Blocks) -> ConditionFit:
@@ -120,10 +116,15 @@ def refit(common: Model, recording: Recording, matched: Bits, blocks: Blocks) ->
     both = (counts.pairs(*common.edges.T) - counts.pair_pseudocount) / length
     cells = np.column_stack([1 - first - second + both, second - both, first - both, both])
     spread = np.sqrt(first * (1 - first) * second * (1 - second))
-    n_parts = 0 if blocks.shortage else min(_JACKKNIFE_PARTS, len(blocks.lengths))
+    parts, runs = [], []
+    if not blocks.shortage:
+        parts = time_blocks(recording, int(blocks.runs[-1]) + 1)
+        ends = np.cumsum(np.bincount(blocks.runs, blocks.lengths)).astype(int)
+        runs = list(pairwise([0, *ends.tolist()]))
     return ConditionFit(
         name=recording.name,
         n_samples=length,
+        measurement=Measurement.of(recording, common.neurons),
         rates=rates,
         model=replace(
             common,
@@ -138,13 +139,13 @@ def refit(common: Model, recording: Recording, matched: Bits, blocks: Blocks) ->
         ),
         correlation=(both - first * second) / np.where(spread > 0, spread, np.inf),
         mutual_information=mutual_information(cells.reshape(-1, 2, 2)),
-        information=_information(common, bits, length, n_parts),
-        matched_information=_information(common, matched, blocks.n_samples, n_parts),
+        information=_information(common, bits, length, parts),
+        matched_information=_information(common, matched, blocks.n_samples, runs),
     )
 
 
-def _information(common: Model, bits: Bits, length: int, n_parts: int) -> Interval:
-    """I_G/N with a jackknife interval, from leaving out each of `n_parts` stretches in turn."""
+def _information(common: Model, bits: Bits, length: int, parts: Sequence[Span]) -> Interval:
+    """I_G/N with a jackknife interval, from leaving out each of the `parts` in turn."""
     triplets = np.column_stack([np.arange(len(bits)), common.network.parents])
 
     def without(span: Span) -> float:
@@ -154,8 +155,8 @@ def _information(common: Model, bits: Bits, length: int, n_parts: int) -> Interv
         return float(entropy_drop(measured_tables(counts, triplets)).mean())
 
     value = without((0, 0))
-    if not n_parts:
+    if not parts:
         return Interval(value)
-    values = [without(span) for span in contiguous_blocks(length, n_parts)]
-    found = Interval.around(value, float(np.std(values) * np.sqrt(n_parts - 1)), n_parts - 1)
+    values = [without(span) for span in parts]
+    found = Interval.around(value, float(np.std(values) * np.sqrt(len(parts) - 1)), len(parts) - 1)
     return replace(found, low=max(found.low, 0.0))

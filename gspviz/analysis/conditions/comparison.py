@@ -1,17 +1,22 @@
 """What two models of the same neurons have in common."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from gspviz.analysis.origin import ids_of
+from gspviz.analysis.result import Result, analysis
+from gspviz.analysis.settings import settings_of
 from gspviz.arrays import Array, Bools, Floats, Ints
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
-from gspviz.recordings.conditions import match_neurons
+from gspviz.recordings.importing.choices import counted
+from gspviz.recordings.matching import require_match
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison:
+class Comparison(Result):
     """Two networks laid over each other, on the neurons that both models fitted.
 
     Attributes:
@@ -21,6 +26,7 @@ class Comparison:
         in_a: whether each is an edge of A; `in_b` likewise.
         J_a: its coupling in A in nats, which is 0 where A has no such edge; `J_b` likewise.
         saturated_a: whether `J_a` stands in for an infinite coupling; `saturated_b` likewise.
+        doubts: about how the neurons were matched and the models fitted.
     """
 
     neurons: Ints
@@ -33,6 +39,7 @@ class Comparison:
     J_b: Floats
     saturated_a: Bools
     saturated_b: Bools
+    doubts: tuple[str, ...] = ()
 
     @property
     def shared(self) -> Bools:
@@ -69,13 +76,31 @@ class Comparison:
             return None
         return float(np.corrcoef(first, second)[0, 1])
 
-    def __repr__(self) -> str:
+    @property
+    def sentence(self) -> str:
+        first, second = self.n_edges
         return (
-            f"<Comparison of {len(self.neurons):,} neurons: {self.n_shared:,} shared edges, "
-            f"overlap {self.overlap:.4g}, chance {self.chance:.2g}>"
+            f"The networks share {counted(self.n_shared, 'edge')}, of {first:,} in A and "
+            f"{second:,} in B: an overlap of {self.overlap:.1%}, where chance gives "
+            f"{100 * self.chance:.2g}%. Separate searches differ by noise, so this is no test."
         )
 
+    def _table(self) -> dict[str, Array]:
+        first, second = ids_of(self.origin, self.edges).T
+        names = "in_a", "in_b", "J_a", "J_b", "saturated_a", "saturated_b"
+        return {"neuron_i": first, "neuron_j": second} | {n: getattr(self, n) for n in names}
 
+    def _facts(self) -> dict[str, Any]:
+        names = "n_shared", "overlap", "chance", "coupling_correlation"
+        return {name: getattr(self, name) for name in names}
+
+    def _cautions(self) -> list[str]:
+        n_lost = len(self.left_out_a) + len(self.left_out_b)
+        lost = f"Left out, as only one model fitted them: {counted(n_lost, 'neuron')}."
+        return [*self.doubts, *([lost] if n_lost else [])]
+
+
+@analysis
 def compare(model_a: Model, model_b: Model, *, match: str = "auto") -> Comparison:
     """Lay two models' networks over each other.
 
@@ -110,9 +135,7 @@ def compare(model_a: Model, model_b: Model, *, match: str = "auto") -> Compariso
                 f"compare takes two models, but got a {type(model).__name__}. "
                 "Call gspviz.fit on each condition first."
             )
-    matching = match_neurons(model_a.n_rows, model_a.ids, model_b.n_rows, model_b.ids, match)
-    if matching.by is None:
-        raise InputError(matching.reason)
+    matching = require_match(model_a, model_b, match)
     fitted = np.isin(matching.rows_a, model_a.neurons) & np.isin(matching.rows_b, model_b.neurons)
     rows_a, rows_b = matching.rows_a[fitted], matching.rows_b[fitted]
     n = len(rows_a)
@@ -144,7 +167,15 @@ def compare(model_a: Model, model_b: Model, *, match: str = "auto") -> Compariso
         J_b=spread(model_b.J[kept_b], at_b),
         saturated_a=spread(model_a.saturated[kept_a], at_a),
         saturated_b=spread(model_b.saturated[kept_b], at_b),
+        doubts=tuple(filter(None, [matching.doubt, unlike_settings(model_a, model_b)])),
     )
+
+
+def unlike_settings(a: Model, b: Model) -> str:
+    """A caution if two models were searched differently; else nothing."""
+    ours, theirs = settings_of(a), settings_of(b)
+    unlike = [f"{k} is {ours[k]!r} and {theirs[k]!r}" for k in ours if ours[k] != theirs[k]]
+    return f"The two models were not fitted alike: {', '.join(unlike)}." if unlike else ""
 
 
 def chance_overlap(n_edges: int, n_neurons: int) -> float:

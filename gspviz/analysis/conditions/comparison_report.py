@@ -12,7 +12,7 @@ from gspviz.analysis.structure.entropy_drops import entropy_drops
 from gspviz.analysis.validation.held_out import cross_validate
 from gspviz.engine.model import Model
 from gspviz.fitting import fit
-from gspviz.recordings.conditions import pair_up
+from gspviz.recordings.matching import pair_up
 from gspviz.recordings.recording import Recording
 
 
@@ -24,12 +24,15 @@ def comparison_report(
     network: str = "greedy",
     pseudocount: str = "paper",
     seed: int = 0,
+    min_distance: float = 0.0,
     with_ceiling: bool = False,
     with_held_out: bool = False,
 ) -> dict[str, Any]:
     """Every key is always there; what needs matched neurons or was not asked for is None."""
     pairing = pair_up(a, b, match)
-    fitted = partial(fit, network=network, pseudocount=pseudocount, seed=seed)
+    fitted = partial(
+        fit, network=network, pseudocount=pseudocount, seed=seed, min_distance=min_distance
+    )
     model_a, model_b = paired_fits(a, b, pairing, fitted)
     a, b = paired_recordings(a, b, pairing)
     report: dict[str, Any] = {
@@ -58,7 +61,10 @@ def comparison_report(
         "chance_overlap": comparison.chance,
         "coupling_correlation": comparison.coupling_correlation,
     }
-    transfers = transfer(model_b, a, model_a), transfer(model_a, b, model_b)
+    transfers = (
+        transfer(model_b, a, model_a, match="row"),
+        transfer(model_a, b, model_b, match="row"),
+    )
     for side, curve, borrowed in zip("ab", overlap_curves(comparison), transfers, strict=True):
         report[side]["transfer_share"] = borrowed.share
         report[side]["overlap_curve"] = {
@@ -66,14 +72,11 @@ def comparison_report(
             "overlap": curve.overlap.tolist(),
         }
     if with_ceiling:
-        ceiling = noise_ceiling(a, b, network=network, pseudocount=pseudocount)
-        report["noise_ceiling"] = {
+        ceiling = noise_ceiling(a, b, network=model_a, match="row")
+        report["noise_ceiling"] = ceiling.to_dict() | {
             "samples": ceiling.n_samples,
             "neurons": ceiling.n_neurons,
-            "within_a": ceiling.within_a,
-            "within_b": ceiling.within_b,
             "across": ceiling.mean_across,
-            "chance": ceiling.chance,
         }
     return report
 
@@ -86,10 +89,7 @@ def _describe(recording: Recording, model: Model, seed: int, with_held_out: bool
     drops = entropy_drops(recording, model).random
     held_out = None
     if with_held_out:
-        fitted = recording.select(neurons=model.neurons)
-        held_out = (
-            cross_validate(fitted, model.kind, pseudocount=pseudocount, baselines=()).held_out / n
-        )
+        held_out = cross_validate(recording, model, baselines=()).held_out / n
     return {
         "name": recording.name,
         "neurons": n,

@@ -1,13 +1,11 @@
 """A test of conditions as JSON values, for `gspviz compare`."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from gspviz.analysis.conditions import wording
-from gspviz.analysis.conditions.common_network import Interval
-from gspviz.analysis.conditions.difference import Difference
+from gspviz.analysis.conditions.difference_result import Difference
+from gspviz.analysis.result import as_json
 from gspviz.recordings.conditions import letter
 
 
@@ -22,27 +20,28 @@ def difference_report(found: Difference) -> dict[str, Any]:
     names = edges.astype(np.str_) if ids is None else ids[edges]
     changed = np.flatnonzero(found.changed)
     return {
-        "summary": found.summary,
+        "summary": found.sentence,
         "can_tell": found.can_tell,
-        "p_value": _known(found.p_value),
-        "raw_p_value": _known(found.raw_p_value),
+        "p_value": as_json(found.p_value),
+        "raw_p_value": as_json(found.raw_p_value),
         "rates_matched": found.match_rates,
         "edges": len(edges),
         "changed": len(changed),
         "matched_samples": found.blocks.n_samples,
         "blocks": len(found.blocks.lengths),
         "blocks_are_trials": found.blocks.by_trial,
-        "memory_samples": found.blocks.memory,
+        "memory_samples": found.blocks.autocorrelation_time,
         "conditions": [
             {
                 "letter": letter(k),
                 "name": each.name,
                 "samples": each.n_samples,
                 "rate": each.rate,
-                "information_per_neuron_bits": _interval(each.information),
-                "matched_information_per_neuron_bits": _interval(each.matched_information),
+                "event_duration": as_json(each.measurement.event_duration),
+                "information_per_neuron_bits": as_json(each.information),
+                "matched_information_per_neuron_bits": as_json(each.matched_information),
                 "strongest_edges": int(found.n_stronger[k]),
-                "drift_p_value": _known(found.drift_p_values[k]),
+                "drift_p_value": as_json(found.drift_p_values[k]),
             }
             for k, each in enumerate(found.conditions)
         ],
@@ -57,13 +56,5 @@ def difference_report(found: Difference) -> dict[str, Any]:
             }
             for e in changed[np.argsort(-found.scores[changed], kind="stable")]
         ],
-        "methods": wording.methods(found),
+        "methods": found.methods,
     }
-
-
-def _interval(interval: Interval) -> dict[str, float | None]:
-    return {name: _known(value) for name, value in asdict(interval).items()}
-
-
-def _known(value: float) -> float | None:
-    return None if np.isnan(value) else float(value)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gspviz.engine.model import Model
 from gspviz.engine.network import Network
-from gspviz.recordings.conditions import Pairing, renumbered
+from gspviz.recordings.matching import Pairing, renumbered
 from gspviz.recordings.recording import Recording
 
 

@@ -4,19 +4,22 @@ Block b of one condition changes places only with block b of another. They are e
 come from the same part of their conditions, so drift that the conditions share cancels.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 from scipy.stats import false_discovery_control
 
 from gspviz import progress
-from gspviz.analysis.conditions.block_counts import BlockCounts, pairwise
+from gspviz.analysis.conditions.block_counts import BlockCounts, excess_of
 from gspviz.analysis.conditions.blocks import runs_of
 from gspviz.arrays import Array, Floats, Ints
 
+LEVEL = 0.05  # of the test of the whole, and the false discovery rate
+
 _DRAWS = 1000  # labellings, the true one included
-_SPREAD_DRAWS = 200  # enough for each edge's spread, where its p-value is not wanted
+FEW_DRAWS = 200  # enough for each edge's spread, where its p-value is not wanted
 _CELLS = 1 << 18  # labellings × conditions × edges held at a time
 _BINS_PER_UNIT = 1000  # of the pooled histogram of scores
 _TIE = 1e-5  # statistics this close are equal but for rounding
@@ -38,10 +41,64 @@ class Permuted:
 
 
 def permutation_test(
-    counts: BlockCounts, match_rates: bool, seed: int, draws: int = _DRAWS
+    counts: BlockCounts, changes: Floats | None, seed: int, draws: int = _DRAWS
 ) -> Permuted:
-    """`draws` labellings of single blocks serve the edges. The whole has its own, of runs."""
-    n_conditions, n_blocks, n_edges = counts.pairs.shape
+    """Test the `changes` in correlation that rate leaves unexplained, or with None, all of them.
+
+    The rest of each difference is taken off the data before they are permuted. A change in rate
+    then leaves no trace in any labelling, and cannot hide a change on other edges.
+    """
+    n_conditions = len(counts.pairs)
+    pairs = list(combinations(range(n_conditions), 2))
+
+    def squares(chosen: list[Array], part: slice) -> Array:
+        sides = [counts.moments(each, part) for each in chosen]
+        if changes is None:
+            return np.asarray(sum(sides[m].minus(sides[k], False) ** 2 for k, m in pairs))
+        # A chance swing in rate moves raw and matched differences opposite ways, so their mean
+        # varies least. No unexplained change is larger than that mean.
+        means = [
+            (sides[m].minus(sides[k], False) + sides[m].minus(sides[k], True)) / 2 for k, m in pairs
+        ]
+        explained = excess_of(
+            np.array([each[0] for each in means]) - changes[:, part], n_conditions
+        )
+        levels = (explained * (n_conditions - 1) / n_conditions).astype(np.float32)
+        shifts = [each.mean(axis=2) @ levels for each in chosen]
+        total = sum(
+            (d - shifts[m] + shifts[k]) ** 2 for (k, m), d in zip(pairs, means, strict=True)
+        )
+        is_true = (chosen[0][:, 0] == 1).all(axis=1)
+        for k in range(1, n_conditions):
+            is_true &= (chosen[k][:, k] == 1).all(axis=1)
+        return np.where(
+            is_true[:, None], (changes[:, part] ** 2).sum(axis=0, dtype=np.float32), total
+        )
+
+    return _permute(squares, *counts.pairs.shape, seed, draws)
+
+
+def rate_p_value(counts: BlockCounts, seed: int) -> float:
+    """The test of the whole, on the neurons' rates."""
+
+    def squares(chosen: list[Array], part: slice) -> Array:
+        return np.asarray(np.var([counts.rates(each, part) for each in chosen], axis=0))
+
+    return _permute(squares, *counts.singles.shape, seed, FEW_DRAWS).p_value
+
+
+def _permute(
+    squares_of: Callable[[list[Array], slice], Array],
+    n_conditions: int,
+    n_blocks: int,
+    n_edges: int,
+    seed: int,
+    draws: int,
+) -> Permuted:
+    """`draws` labellings of single blocks serve the edges. The whole has its own, of runs.
+
+    `squares_of` takes the blocks that each labelling gives each condition, and some edges.
+    """
     random = np.random.default_rng(seed)
     runs = runs_of(n_blocks)
     n_runs = int(runs[-1]) + 1
@@ -51,15 +108,14 @@ def permutation_test(
     chosen = [(both == k).transpose(0, 2, 1).astype(np.float32) for k in range(n_conditions)]
 
     observed, totals = np.empty(n_edges), np.zeros(len(by_block))
-    wholes = np.zeros((2, len(by_run)))
+    wholes = np.zeros((3, len(by_run)))
     # No score can pass √labellings, since its mean square over them is 1.
     histogram = np.zeros(_bins(np.array(len(by_block))) + 2, np.int64)
     step = max(16, _CELLS // (len(both) * n_conditions))
     for start in range(0, n_edges, step):
         progress.report("Permuting blocks", start / n_edges)
         part = slice(start, start + step)
-        sides = [counts.moments(each, part) for each in chosen]
-        squares: Array = np.asarray(sum(d * d for _, _, d in pairwise(sides, match_rates)))
+        squares = squares_of(chosen, part)
         spread = squares[: len(by_block)].mean(axis=0)
         squares /= np.where(spread > 1e-14, spread, np.inf)
         fine, coarse = squares[: len(by_block)], squares[len(by_block) :]
@@ -67,14 +123,15 @@ def permutation_test(
         totals += fine.sum(axis=1)
         seen = np.bincount(_bins(fine).ravel())
         histogram[: len(seen)] += seen
-        # The first sum finds many small changes, and the second a few large ones.
-        wholes += coarse.sum(axis=1), np.square(np.square(coarse)).sum(axis=1)
+        # The first sum finds many small changes, and the higher powers a few large ones.
+        eighth = np.square(np.square(coarse))
+        wholes += coarse.sum(axis=1), eighth.sum(axis=1), np.square(eighth).sum(axis=1)
 
-    wholes[1] = np.log1p(wholes[1])  # or its long tail would rule the regression
+    wholes[1:] = np.log1p(wholes[1:])  # or their long tails would rule the regression
     for whole in wholes:
-        whole[0] -= _owed_to_neighbours(whole, by_run, lags=1)
+        whole[0] -= _serial_dependence(whole, by_run, lags=1)
     if totals.any():
-        observed /= 1 + _owed_to_neighbours(totals, by_block, lags=3) / totals.mean()
+        observed /= 1 + _serial_dependence(totals, by_block, lags=3) / totals.mean()
     reaching = np.cumsum(histogram[::-1])[::-1]
     return Permuted(
         p_value=_smallest_p(wholes),
@@ -82,20 +139,6 @@ def permutation_test(
         scores=np.sqrt(observed),
         edge_p_values=reaching[_bins(observed * (1 - _TIE))] / reaching[0],
     )
-
-
-def whole_p_value(counts: BlockCounts, match_rates: bool, seed: int) -> float:
-    return permutation_test(counts, match_rates, seed, _SPREAD_DRAWS).p_value
-
-
-def drift_p_values(counts: BlockCounts, match_rates: bool, seed: int) -> Floats:
-    """The test of the whole, on each condition's two halves. NaN if it could never reach 0.05."""
-    n_conditions, n_blocks = counts.lengths.shape
-    found = np.full(n_conditions, np.nan)
-    for k in range(n_conditions if 2 ** (n_blocks // 2 - 1) >= 20 * n_conditions else 0):
-        with progress.part(k / n_conditions, (k + 1) / n_conditions, "Measuring drift"):
-            found[k] = whole_p_value(counts.halves(k), match_rates, seed)
-    return found
 
 
 def q_values(p_values: Floats, whole: float) -> Floats:
@@ -128,12 +171,12 @@ def _labellings(n_conditions: int, n_blocks: int, random: np.random.Generator) -
     return labellings
 
 
-def _owed_to_neighbours(statistic: Floats, labellings: Ints, lags: int) -> float:
+def _serial_dependence(statistic: Floats, labellings: Ints, lags: int) -> float:
     """How much of the true labelling's statistic comes from keeping neighbouring blocks together.
 
     A real difference raises the statistic when any two blocks of a condition stay together. Drift
-    and leftover memory raise it only when near ones do. Regression over the labellings tells the
-    two apart. The answer is never negative, so taking it away can only raise a p-value.
+    and leftover autocorrelation raise it only when near ones do. Regression over the labellings
+    tells the two apart. The answer is never negative, so taking it away can only raise a p-value.
     """
     n_blocks = labellings.shape[1]
     together = np.array(
