@@ -172,12 +172,13 @@ def _network(choice: str, recording: Any) -> Any:
 
 
 def _save(model: Any, recording: Any, folder: Path, spins: bool) -> None:
+    from gspviz.export.description import Export
     from gspviz.export.model_files import save_model, table_files
 
     folder.mkdir(parents=True, exist_ok=True)
     for name in _MODELS:
         save_model(model, folder / name, positions=recording.positions, spins=spins)
-    for name, content in table_files(model, recording.positions, spins).items():
+    for name, content in table_files(Export(model, recording.positions, spins, None)).items():
         (folder / name).write_bytes(content)
     print(f"Saved in {folder}", file=sys.stderr)
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from gspviz import display
 from gspviz.arrays import Array, Bools, Floats, Ints, Strings
+from gspviz.engine.columns import as_frame, as_graph, attribute_heading, naming
 from gspviz.engine.exact import information as measures
 from gspviz.engine.exact.correlations import TableTree, second_moments
 from gspviz.engine.exact.decimation import decimate, model_tables
@@ -179,6 +180,16 @@ class Model:
         """I_G = S_ind − S_G in bits."""
         return float(self.entropy_drops.sum())
 
+    @cached_property
+    def information_shares(self) -> Floats:
+        """I_G divided among the neurons, in bits: half of each edge's and a third of each
+        triangle's. It is a sum over a neuron's edges, and not what the neuron holds: a hub's can
+        exceed its own entropy.
+        """
+        pairs = np.bincount(self.edges.ravel(), np.repeat(self.mutual_information, 2), len(self.h))
+        triplets = np.bincount(self.triangles.ravel(), np.repeat(self.synergy, 3), len(self.h))
+        return pairs / 2 + triplets / 3
+
     @property
     def entropy(self) -> float:
         """S_G in bits."""
@@ -340,24 +351,22 @@ class Model:
         return result if states.ndim == 2 else float(result[0])
 
     def neuron_table(self) -> pandas.DataFrame:
-        """A row for each fitted neuron. This needs pandas.
+        """A row for each fitted neuron.
 
         Returns:
             `neuron` (its row in the recording), `name` if it has one, `degree`, `p_active`, `h`
-            in nats, `information` (its share of I_G) and `entropy_drop` in bits, the `step` at
-            which it joined, `saturated`, and the recording's attributes.
+            in nats, `information` (its `information_shares`) and `entropy_drop` in bits, the
+            `step` at which it joined, `saturated`, and the recording's attributes.
 
         Examples:
             >>> import gspviz
             >>> gspviz.fit(gspviz.simulate(5, 500)).neuron_table()["neuron"].tolist()
             [0, 1, 2, 3, 4]
         """
-        from gspviz.export.frames import neuron_frame
-
-        return neuron_frame(self)
+        return as_frame(neuron_columns(self))
 
     def edge_table(self) -> pandas.DataFrame:
-        """A row for each edge, in the order of `edges`. This needs pandas.
+        """A row for each edge, in the order of `edges`.
 
         Returns:
             `neuron_i` and `neuron_j` (rows of the recording), their names if they have any, `J` in
@@ -369,12 +378,10 @@ class Model:
             >>> edges.nlargest(3, "mutual_information").shape
             (3, 6)
         """
-        from gspviz.export.frames import edge_frame
-
-        return edge_frame(self)
+        return as_frame(edge_columns(self))
 
     def triangle_table(self) -> pandas.DataFrame:
-        """A row for each triangle, in the order of `triangles`. This needs pandas.
+        """A row for each triangle, in the order of `triangles`.
 
         Returns:
             `neuron_i`, `neuron_j` and `neuron_k` (rows of the recording), their names if they have
@@ -385,9 +392,7 @@ class Model:
             >>> len(gspviz.fit(gspviz.simulate(5, 500)).triangle_table())
             3
         """
-        from gspviz.export.frames import triangle_frame
-
-        return triangle_frame(self)
+        return as_frame(triangle_columns(self))
 
     def to_networkx(self) -> networkx.Graph[int]:
         """The network as a graph. This needs networkx.
@@ -401,9 +406,7 @@ class Model:
             >>> gspviz.Model.from_parameters([0, 0], [(0, 1)], [1.5]).to_networkx().edges[0, 1]["J"]
             1.5
         """
-        from gspviz.export.frames import graph
-
-        return graph(self)
+        return as_graph(neuron_columns(self), edge_columns(self))
 
     def sparse_J(self) -> csr_array:
         """The couplings as a SciPy sparse matrix.
@@ -447,3 +450,45 @@ class Model:
             f"<Model ({self.kind}): {len(self.h):,} neurons, {len(self.J):,} edges, "
             f"{self.information:.4g} bits>"
         )
+
+
+def neuron_columns(
+    model: Model, positions: Floats | None = None, attributes: Mapping[str, Array] | None = None
+) -> dict[str, Array]:
+    """`attributes` have one value for each row of the recording; by default, the model's own."""
+    columns = {
+        **naming(model.neurons[:, None], model.ids),
+        "Degree": model.network.degrees,
+        "P(active)": model.means,
+        "h (nats)": model.h,
+        "Information (bits)": model.information_shares,
+        "Entropy drop (bits)": model.entropy_drops,
+        "Step": np.argsort(model.order),
+        "Saturated": model.saturated_fields,
+    }
+    places = {} if positions is None else dict(zip("xyz", positions[model.neurons].T, strict=False))
+    for name, values in (model.attributes if attributes is None else attributes).items():
+        columns[attribute_heading(name, columns | places)] = values[model.neurons]
+    return columns | places
+
+
+def edge_columns(model: Model) -> dict[str, Array]:
+    first, second = model.means[model.edges].T
+    spread = np.sqrt(first * (1 - first) * second * (1 - second))
+    return {
+        **naming(model.neurons[model.edges], model.ids),
+        "J (nats)": model.J,
+        "Mutual information (bits)": model.mutual_information,
+        "Correlation": (model.edge_moments - first * second) / np.maximum(spread, 1e-300),
+        "Saturated": model.saturated,
+    }
+
+
+def triangle_columns(model: Model) -> dict[str, Array]:
+    return {
+        **naming(model.neurons[model.triangles], model.ids),
+        "Entropy drop (bits)": model.entropy_drops[model.triangles[:, 0]],
+        "Synergy (bits)": model.synergy,
+        "Frustration (nats³)": model.frustration,
+        "Saturated": model.saturated_triangles,
+    }

@@ -1,11 +1,14 @@
 """What every export says about itself, and the ±1 convention."""
 
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from gspviz import __version__
-from gspviz.arrays import Floats, Ints
+from gspviz.analysis.evidence.result import EdgeEvidence
+from gspviz.analysis.methods import constant_rows
+from gspviz.analysis.methods import n_left_out as n_left_out
+from gspviz.arrays import Floats
 from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 
@@ -19,16 +22,16 @@ CITATION = (
 )
 
 
-def set_aside(model: AnyModel) -> Ints:
-    """The rows that were not fitted because they never change state."""
-    if "constant_neurons" in model.source:  # only some rows were asked for
-        return np.array(model.source["constant_neurons"], np.int64)
-    return np.setdiff1d(np.arange(model.n_rows), model.neurons)
+class Export(NamedTuple):
+    """A model, and what is to be written with it."""
+
+    model: AnyModel
+    positions: Floats | None
+    spins: bool
+    evidence: EdgeEvidence | None
 
 
-def n_left_out(model: AnyModel) -> int:
-    """How many rows were not fitted because they were not asked for."""
-    return model.n_rows - len(model.neurons) - len(set_aside(model))
+set_aside = constant_rows
 
 
 def summary(model: AnyModel) -> dict[str, Any]:
@@ -42,7 +45,7 @@ def summary(model: AnyModel) -> dict[str, Any]:
         "network": model.kind,
         "pseudocount": model.pseudocount,
         "rows": model.n_rows,
-        "set_aside": set_aside(model).tolist(),
+        "set_aside": constant_rows(model).tolist(),
         "saturated_edges": int(model.saturated.sum()) if isinstance(model, Model) else 0,
     }
     if left_out := n_left_out(model):
@@ -56,15 +59,19 @@ def summary(model: AnyModel) -> dict[str, Any]:
     return numbers
 
 
-def description(model: AnyModel) -> dict[str, Any]:
+def description(model: AnyModel, evidence: EdgeEvidence | None = None) -> dict[str, Any]:
     """The summary, with the version, the conventions, and the input's hash and settings."""
-    return {
+    about = {
         "format": 1 if isinstance(model, Model) else FORMAT_VERSION,
         "gspviz": __version__,
         **summary(model),
         "conventions": "h and J are in nats for states 0/1; h_spin and J_spin are for states -1/+1",
         "source": dict(model.source),
     }
+    if evidence is not None:
+        names = ("sentence", "warnings", "methods")
+        about["evidence"] = {name: getattr(evidence, name) for name in names}
+    return about
 
 
 def spin_parameters(model: AnyModel) -> tuple[Floats, Floats]:

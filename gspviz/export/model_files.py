@@ -7,28 +7,24 @@ import json
 import os
 import re
 import zipfile
-from dataclasses import replace
 from pathlib import Path
 from typing import IO
 from xml.etree import ElementTree
 
 import numpy as np
 
-from gspviz.analysis.exploring.tables import (
-    Table,
-    edge_table,
-    neuron_table,
-    plain_names,
-    triangle_table,
-)
+from gspviz.analysis.evidence.result import EdgeEvidence
+from gspviz.analysis.exploring.tables import Table, edge_table, evidence_columns, triangle_table
 from gspviz.arrays import Floats
-from gspviz.engine.contexts.model import ContextModel
-from gspviz.engine.model import Model
+from gspviz.engine.columns import plain_names
+from gspviz.engine.contexts.model import AveragedModel, ContextModel
+from gspviz.engine.model import Model, neuron_columns
 from gspviz.errors import InputError
 from gspviz.export.context_files import context_tables, field_columns
-from gspviz.export.description import AnyModel, description, spin_parameters
+from gspviz.export.description import AnyModel, Export, description, spin_parameters
 from gspviz.export.model_npz import model_arrays, write_npz
 from gspviz.export.spreadsheet import table_csv
+from gspviz.files import saving
 
 _GRAPHML_TYPES = {"f": "double", "i": "long", "b": "boolean", "U": "string"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -40,6 +36,7 @@ def save_model(
     *,
     positions: Floats | None = None,
     spins: bool = False,
+    evidence: EdgeEvidence | None = None,
 ) -> None:
     """Write a model to a file, with its neurons' names and attributes and where it came from.
 
@@ -49,9 +46,10 @@ def save_model(
             for MATLAB, and counts from 1; ".graphml" is the network; ".zip" holds CSV tables.
         positions: the recording's, one row for each of its rows, to go with the neurons.
         spins: add h and J for states ±1. Both conventions are in nats.
+        evidence: from `edge_evidence`, of this model. Each edge then has its q-values.
 
     Returns:
-        None. A file that is already there is replaced.
+        None. A file that is already there is replaced, but only once the new one is whole.
 
     Examples:
         >>> import pathlib, tempfile
@@ -68,10 +66,20 @@ def save_model(
                 f"Positions have shape {positions.shape}. Give two or three coordinates for each "
                 f"of the recording's {model.n_rows:,} rows."
             )
-    Path(path).write_bytes(model_bytes(model, Path(path).suffix.lower(), positions, spins))
+    if not isinstance(evidence, EdgeEvidence | None):
+        raise InputError("evidence must be what edge_evidence returned for this model.")
+    content = model_bytes(model, Path(path).suffix.lower(), positions, spins, evidence)
+    with saving(path) as file:
+        file.write(content)
 
 
-def model_bytes(model: AnyModel, suffix: str, positions: Floats | None, spins: bool) -> bytes:
+def model_bytes(
+    model: AnyModel,
+    suffix: str,
+    positions: Floats | None,
+    spins: bool,
+    evidence: EdgeEvidence | None = None,
+) -> bytes:
     writers = {
         ".npz": write_npz,
         ".mat": _write_mat,
@@ -80,57 +88,54 @@ def model_bytes(model: AnyModel, suffix: str, positions: Floats | None, spins: b
     }
     if suffix not in writers:
         raise InputError(f"Cannot save a model as {suffix!r}. Use one of {', '.join(writers)}.")
-    file = io.BytesIO()
-    writers[suffix](model, file, positions, spins)
+    file, model = io.BytesIO(), model.full if isinstance(model, AveragedModel) else model
+    writers[suffix](Export(model, positions, spins, evidence), file)
     return file.getvalue()
 
 
-def table_files(model: AnyModel, positions: Floats | None, spins: bool) -> dict[str, bytes]:
+def table_files(export: Export) -> dict[str, bytes]:
     """The three CSV tables and the summary, by file name."""
-    about = description(model)
+    about = description(export.model, export.evidence)
     source = json.dumps({key: about[key] for key in ("gspviz", "network", "pseudocount", "source")})
-    files = {
-        f"{name}.csv": table_csv(table, [source])
-        for name, table in _tables(model, positions, spins).items()
-    }
+    files = {f"{name}.csv": table_csv(table, [source]) for name, table in _tables(export).items()}
     return {**files, "summary.json": json.dumps(about, indent=2).encode()}
 
 
-def _tables(model: AnyModel, positions: Floats | None, spins: bool) -> dict[str, Table]:
+def _tables(export: Export) -> dict[str, Table]:
+    model, positions, spins, evidence = export
     if isinstance(model, ContextModel):
         tables = context_tables(model, positions)
     else:
         tables = {
-            "neurons": neuron_table(model, positions),
+            "neurons": Table(neuron_columns(model, positions), model.neurons[:, None]),
             "edges": edge_table(model),
             "triangles": triangle_table(model),
         }
+    added = evidence_columns(model, evidence)
     if spins:
         h, J = spin_parameters(model)
-        for name, more in (
-            ("neurons", field_columns("h spin", h)),
-            ("edges", {"J spin (nats)": J}),
-        ):
-            tables[name] = replace(tables[name], columns=tables[name].columns | more)
-    return tables
+        added["neurons"] |= field_columns("h spin", h)
+        added["edges"]["J spin (nats)"] = J
+    return {name: table.extended(added.get(name, {})) for name, table in tables.items()}
 
 
-def _write_zip(model: AnyModel, file: IO[bytes], positions: Floats | None, spins: bool) -> None:
+def _write_zip(export: Export, file: IO[bytes]) -> None:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in table_files(model, positions, spins).items():
+        for name, content in table_files(export).items():
             archive.writestr(name, content)
 
 
-def _write_mat(model: AnyModel, file: IO[bytes], positions: Floats | None, spins: bool) -> None:
+def _write_mat(export: Export, file: IO[bytes]) -> None:
     from scipy import sparse
     from scipy.io import savemat
 
-    arrays = model_arrays(model, positions, spins)
+    model, arrays = export.model, model_arrays(export)
     for name in arrays.keys() & {"edges", "neurons", "order", "triangles"}:
         arrays[name] = arrays[name] + 1.0  # MATLAB counts from 1
     upper = sparse.coo_array((model.J, model.edges.T), (len(model.h),) * 2)
     arrays["J_matrix"] = sparse.csc_matrix(upper + upper.T)
-    arrays["about"] = json.dumps({**description(model), "indices": "arrays count from 1"})
+    about = description(model, export.evidence)
+    arrays["about"] = json.dumps({**about, "indices": "arrays count from 1"})
     if model.ids is not None:
         arrays["names"] = model.ids[model.neurons].astype(object)
     if isinstance(model, ContextModel):
@@ -143,14 +148,14 @@ def _write_mat(model: AnyModel, file: IO[bytes], positions: Floats | None, spins
     savemat(file, arrays, do_compression=True, oned_as="column")
 
 
-def _write_graphml(model: AnyModel, file: IO[bytes], positions: Floats | None, spins: bool) -> None:
+def _write_graphml(export: Export, file: IO[bytes]) -> None:
     add = ElementTree.SubElement
     root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     graph = ElementTree.Element("graph", id="gspviz", edgedefault="undirected")
     add(root, "key", {"id": "about", "for": "graph", "attr.name": "about", "attr.type": "string"})
-    add(graph, "data", key="about").text = json.dumps(description(model))
+    add(graph, "data", key="about").text = json.dumps(description(export.model, export.evidence))
 
-    tables = _tables(model, positions, spins)
+    tables = _tables(export)
     for tag, table, ends in (
         ("node", tables["neurons"], ["id"]),
         ("edge", tables["edges"], ["source", "target"]),

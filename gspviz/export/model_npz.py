@@ -11,14 +11,16 @@ from typing import IO, Any
 
 import numpy as np
 
-from gspviz.arrays import Array, Floats
+from gspviz.analysis.exploring.tables import evidence_columns
+from gspviz.arrays import Array
+from gspviz.engine.columns import plain_names
 from gspviz.engine.contexts.model import CONTEXT_KINDS, ContextModel
 from gspviz.engine.contexts.scheme import ContextScheme
 from gspviz.engine.model import Model
 from gspviz.engine.network import Network
 from gspviz.errors import InputError
 from gspviz.export.context_files import context_arrays
-from gspviz.export.description import FORMAT_VERSION, AnyModel, description, spin_parameters
+from gspviz.export.description import FORMAT_VERSION, AnyModel, Export, description, spin_parameters
 
 _ABOUT = "gspviz.json"
 _PLAIN_ARRAYS = (
@@ -28,8 +30,9 @@ _PLAIN_ARRAYS = (
 _MOST_BYTES = 2_000_000_000  # unpacked; a model of a million neurons takes a tenth of this
 
 
-def model_arrays(model: AnyModel, positions: Floats | None, spins: bool) -> dict[str, Any]:
+def model_arrays(export: Export) -> dict[str, Any]:
     """The arrays that .npz and .mat share."""
+    model, positions, spins, evidence = export
     if isinstance(model, ContextModel):
         arrays = context_arrays(model)
     else:
@@ -38,15 +41,15 @@ def model_arrays(model: AnyModel, positions: Floats | None, spins: bool) -> dict
         arrays["h_spin"], arrays["J_spin"] = spin_parameters(model)
     if positions is not None:
         arrays["positions"] = positions[model.neurons]
-    return arrays
+    return arrays | plain_names(evidence_columns(model, evidence)["edges"])
 
 
-def write_npz(model: AnyModel, file: IO[bytes], positions: Floats | None, spins: bool) -> None:
-    arrays = model_arrays(model, positions, spins)
+def write_npz(export: Export, file: IO[bytes]) -> None:
+    model, arrays = export.model, model_arrays(export)
     arrays["parents"] = model.network.parents
     if isinstance(model, Model):
         arrays["tables"] = model.tables
-    about = description(model)
+    about = description(model, export.evidence)
     if model.attributes:  # a user's name may hold anything, and that of a zip's member may not
         about["attributes"] = list(model.attributes)
         arrays |= {f"attribute_{n}": values for n, values in enumerate(model.attributes.values())}

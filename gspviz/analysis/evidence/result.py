@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gspviz.analysis.methods import fit_paragraph
 from gspviz.analysis.origin import ids_of
 from gspviz.analysis.result import Result
 from gspviz.arrays import Bools, Floats, Ints
@@ -85,6 +86,25 @@ class EdgeEvidence(Result):
         return (
             f"{beyond:,} of {len(self.q_chance):,} edges stand out from shared input, and "
             f"{above:,} from chance, at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}."
+        )
+
+    @property
+    def methods(self) -> str:
+        """A paragraph for a paper: the import, the fit and this test, with their figures."""
+        return fit_paragraph(self.model, self.test_methods)
+
+    @property
+    def test_methods(self) -> str:
+        """The part of `methods` that is about this test."""
+        return (
+            "Each edge was scored by a Mantel–Haenszel z, stratified by the states of up to two "
+            "common neighbours (and by both neurons' previous states, if that scored higher), and "
+            "corrected for skew and autocorrelation. Against shared input it was also stratified "
+            f"by context ({self.n_contexts:,}), and had to exceed a low-rank fit to the log odds "
+            f"ratios within contexts, whose rank ({self.n_latents}) was chosen on held-out pairs. "
+            f"q-values came from repeating the search and the scoring on copies ({self.n_shifts}) "
+            "in which each neuron was shifted circularly in time, within contexts for shared "
+            f"input. {self.sentence}"
         )
 
     def require_of(self, model: Model | ContextModel) -> None:

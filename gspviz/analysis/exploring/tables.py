@@ -1,13 +1,16 @@
 """A model's neurons, edges and triangles as tables, for the page and for export."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-
+from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.arrays import Array, Floats, Ints
-from gspviz.engine.model import Model
+from gspviz.engine.columns import attribute_heading as attribute_heading
+from gspviz.engine.columns import plain_names as plain_names
+from gspviz.engine.contexts.model import AveragedModel, ContextModel
+from gspviz.engine.model import Model, edge_columns, neuron_columns, triangle_columns
+
+SHARE_HEADING = "Share of network information (bits)"
 
 
 @dataclass(frozen=True)
@@ -27,92 +30,60 @@ class Table:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    def extended(self, columns: Mapping[str, Array]) -> "Table":
+        return replace(self, columns={**self.columns, **columns})
+
 
 def neuron_information(model: Model) -> Floats:
-    """Each neuron's share of I_G in bits: half of its edges' and a third of its triangles'."""
-    n = len(model.neurons)
-    pairs = np.bincount(model.edges.ravel(), np.repeat(model.mutual_information, 2), n)
-    triplets = np.bincount(model.triangles.ravel(), np.repeat(model.synergy, 3), n)
-    return pairs / 2 + triplets / 3
+    return model.information_shares
 
 
 def neuron_table(
-    model: Model, positions: Floats | None = None, attributes: Mapping[str, Array] | None = None
+    model: Model | ContextModel,
+    positions: Floats | None = None,
+    attributes: Mapping[str, Array] | None = None,
+    evidence: EdgeEvidence | None = None,
 ) -> Table:
-    """`attributes` have one value for each row of the recording; by default, the model's own."""
-    columns = {
-        **_naming(model, model.neurons[:, None]),
-        "Degree": model.network.degrees,
-        "P(active)": model.means,
-        "h (nats)": model.h,
-        "Information (bits)": neuron_information(model),
-        "Entropy drop (bits)": model.entropy_drops,
-        "Step": np.argsort(model.order),
-        "Saturated": model.saturated_fields,
-    }
-    places = {} if positions is None else dict(zip("xyz", positions[model.neurons].T, strict=False))
-    for name, values in (model.attributes if attributes is None else attributes).items():
-        columns[attribute_heading(name, columns | places)] = values[model.neurons]
-    return Table(columns | places, model.neurons[:, None], "Information (bits)")
+    """For the page. Files keep the released headings of `neuron_columns`."""
+    model = model.averaged() if isinstance(model, ContextModel) else model
+    headings = {"Information (bits)": SHARE_HEADING}
+    if isinstance(model, AveragedModel):
+        headings["h (nats)"] = "Mean h (nats)"
+    columns = {}
+    for heading, values in neuron_columns(model, positions, attributes).items():
+        columns[headings.get(heading, heading)] = values
+        if heading == "Degree":
+            columns |= evidence_columns(model, evidence)["neurons"]
+    return Table(columns, model.neurons[:, None], SHARE_HEADING)
 
 
-def edge_table(model: Model, stability: Floats | None = None) -> Table:
-    rows = model.neurons[model.edges]
-    first, second = model.means[model.edges].T
-    spread = np.sqrt(first * (1 - first) * second * (1 - second))
-    columns = {
-        **_naming(model, rows),
-        "J (nats)": model.J,
-        "Mutual information (bits)": model.mutual_information,
-        "Correlation": (model.edge_moments - first * second) / np.maximum(spread, 1e-300),
-        "Saturated": model.saturated,
-    }
+def edge_table(
+    model: Model | ContextModel,
+    stability: Floats | None = None,
+    evidence: EdgeEvidence | None = None,
+) -> Table:
+    model = model.averaged() if isinstance(model, ContextModel) else model
+    columns = edge_columns(model) | evidence_columns(model, evidence)["edges"]
     if stability is not None:
         columns["Stability"] = stability
-    return Table(columns, rows, "Mutual information (bits)")
+    return Table(columns, model.neurons[model.edges], "Mutual information (bits)")
 
 
 def triangle_table(model: Model) -> Table:
-    rows = model.neurons[model.triangles]
-    columns = {
-        **_naming(model, rows),
-        "Entropy drop (bits)": model.entropy_drops[model.triangles[:, 0]],
-        "Synergy (bits)": model.synergy,
-        "Frustration (nats³)": model.frustration,
-        "Saturated": model.saturated_triangles,
+    return Table(triangle_columns(model), model.neurons[model.triangles], "Entropy drop (bits)")
+
+
+def evidence_columns(
+    model: Model | ContextModel, evidence: EdgeEvidence | None
+) -> dict[str, dict[str, Array]]:
+    """What the evidence adds to the tables of "neurons" and "edges"."""
+    if evidence is None:
+        return {"neurons": {}, "edges": {}}
+    evidence.require_of(model)
+    edges = {
+        "q chance": evidence.q_chance,
+        "q shared input": evidence.q_shared_input,
+        "Above chance": evidence.above_chance,
+        "Beyond shared input": evidence.beyond_shared_input,
     }
-    return Table(columns, rows, "Entropy drop (bits)")
-
-
-def attribute_heading(name: str, columns: Mapping[str, object]) -> str:
-    """A user's name for a column, changed only if it could be taken for one already there."""
-    taken = {_plain_name(heading) for heading in columns}
-    while _plain_name(name) in taken:
-        name += " attribute"
-    return name
-
-
-def plain_names(columns: Mapping[str, Array]) -> dict[str, Array]:
-    """The columns under names for code: "Mutual information (bits)" is mutual_information."""
-    return {_plain_name(heading): values for heading, values in columns.items()}
-
-
-def _plain_name(heading: str) -> str:
-    bare = re.sub(r" \((bits|nats³?)\)", "", heading)
-    name = re.sub(r"\W+", "_", bare).strip("_")
-    return name if re.match("J($|_)", name) else name.lower() or "unnamed"
-
-
-def _naming(model: Model, rows: Ints) -> dict[str, Array]:
-    """A column of row numbers for each neuron of an item, then their names if they have any."""
-    suffixes = [""] if rows.shape[1] == 1 else [" i", " j", " k"]
-    columns: dict[str, Array] = {}
-    for heading, values in (
-        ("Neuron", rows),
-        ("Name", None if model.ids is None else model.ids[rows]),
-    ):
-        if values is not None:
-            columns |= {
-                heading + end: column for end, column in zip(suffixes, values.T, strict=False)
-            }
-    return columns
+    return {"neurons": {"Degree beyond shared input": evidence.degrees}, "edges": edges}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -10,8 +11,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gspviz import display
+from gspviz.analysis.evidence.neuropil import pair_distances
 from gspviz.analysis.fitted_activity import fitted_activity
+from gspviz.analysis.origin import ids_of
+from gspviz.analysis.result import Result, analysis
 from gspviz.arrays import Bools, Floats, Ints
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
@@ -23,11 +26,10 @@ _ALIKE, _SUSPECT = 0.8, 0.5
 _LEAST_EVENTS = 10  # together; fewer coincide by chance in a large population
 _TOUCHING_MICRONS = 20.0  # a little more than a cell body's width
 _TOUCHING_SPACINGS = 1.5  # otherwise, times the median distance to the nearest cell
-_RANDOM_PAIRS = 20_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Artefacts:
+class Artefacts(Result):
     """Where a model's information lies. Arrays about edges follow `model.edges`.
 
     Attributes:
@@ -99,17 +101,18 @@ class Artefacts:
     def _share(self, part: Floats) -> float:
         return float(part.sum() / (self.information.sum() or 1.0))
 
-    def _repr_html_(self) -> str:
-        facts = {f"Information in the top {self.n_top:,} edges": f"{self.top_share:.1%}"}
-        if self.touching is not None:
-            near = f"{self.touching:.3g} {self.unit or 'position units'}"
-            facts[f"Between cells closer than {near}"] = f"{self.touching_share:.1%}"
-        return display.card("Artefacts", facts, self.sentence)
+    def _table(self) -> Mapping[str, Any]:
+        first, second = ids_of(self.origin, self.edges).T
+        columns = {"information_bits": self.information, "correlation": self.correlations}
+        columns |= {} if self.lengths is None else {"length": self.lengths}
+        return {"neuron_i": first, "neuron_j": second, **columns, "duplicate": self.is_duplicate}
 
-    def __repr__(self) -> str:
-        return f"<Artefacts: {self.sentence}>"
+    def _facts(self) -> Mapping[str, Any]:
+        names = ("duplicates", "duplicate_share", "n_top", "top_share", "touching_share")
+        return {name: getattr(self, name) for name in names}
 
 
+@analysis
 def artefacts(recording_or_array: Any, model: Model, *, touching: float | None = None) -> Artefacts:
     """List likely duplicates, and measure how much of I_G lies in few edges or short ones.
 
@@ -202,14 +205,11 @@ def _distances(activity: Recording, edges: Ints, touching: float | None) -> dict
     elif touching is None:
         gaps = tree.query(points, k=2)[0][:, 1]
         touching = _TOUCHING_SPACINGS * float(np.median(gaps[gaps > 0])) if gaps.any() else 1.0
-    random = np.random.default_rng(0)
-    one = random.integers(n, size=_RANDOM_PAIRS)
-    other = (one + random.integers(1, n, size=_RANDOM_PAIRS)) % n
     return {
         "lengths": np.linalg.norm(points[edges[:, 0]] - points[edges[:, 1]], axis=1),
         "touching": float(touching),
         "touching_pairs": float(tree.count_neighbors(tree, np.nextafter(touching, 0)) - n)
         / (n * (n - 1)),
-        "pair_lengths": np.linalg.norm(points[one] - points[other], axis=1),
+        "pair_lengths": pair_distances(points),
         "unit": activity.position_unit,
     }
