@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from gspviz import __version__
 from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.methods import fit_paragraph, import_methods, model_methods
-from gspviz.analysis.shared_input.survival import SharedInput
+from gspviz.analysis.shared_input.outcome import SharedInput
 from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 
@@ -32,20 +32,20 @@ def _shared_input_methods(
         return
     yield (
         "To test for shared input, each neuron's field was allowed to follow a context while the "
-        "couplings did not, with Gaussian priors on both, and the search was repeated on the "
-        "correlations that the contexts left unexplained. Contexts and networks were fitted on "
-        f"training blocks and scored on held-out blocks of {checks[0].block_length:,} samples, in "
-        f"{checks[0].n_folds} folds. The network was said to survive if it added to the "
-        "likelihood of the contexts alone (one-sided paired t-test over folds at 5%, with the "
-        "correction of Nadeau and Bengio)."
+        "couplings did not, and the search was repeated on the correlations that the contexts left "
+        "unexplained. Rates and couplings were shrunk, and the number of contexts chosen, on the "
+        "training data. Models were fitted on training blocks and scored on held-out blocks of "
+        f"{checks[0].block_length:,} samples, in {checks[0].n_folds} folds. The network was said "
+        "to survive if it added to the likelihood of the contexts alone more than twice what it "
+        "would add in an uncoupled low-rank Gaussian model of the population and, with found or "
+        "binned contexts, more than 1% of their information (one-sided paired t-test over folds "
+        "at 5%, with the correction of Nadeau and Bengio)."
     )
     for check in checks:
         if check.context_kind == "population":
             yield (
                 "Contexts were found by k-means on principal components of the samples, refined "
-                "as a mixture of independent neurons; their number was chosen on training data. "
-                "With them, the plain network was kept if it fitted the training data better, and "
-                "the network had to add more than 1% to the contexts' information."
+                "as a mixture of independent neurons."
             )
         yield _distance_methods(check.min_distance, model)
         yield check.sentence

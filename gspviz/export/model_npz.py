@@ -19,7 +19,7 @@ from gspviz.engine.contexts.scheme import ContextScheme
 from gspviz.engine.model import Model
 from gspviz.engine.network import Network
 from gspviz.errors import InputError
-from gspviz.export.context_files import context_arrays
+from gspviz.export.context_files import context_arrays, stored_parts
 from gspviz.export.description import FORMAT_VERSION, AnyModel, Export, description, spin_parameters
 
 _ABOUT = "gspviz.json"
@@ -162,6 +162,6 @@ def _rebuild(about: dict[str, Any], arrays: dict[str, Array]) -> AnyModel:
         weights=weights,
         context_kind=about["context"],
         prior=bool(about["prior"]),
-        scheme=ContextScheme(names, cuts),
+        scheme=ContextScheme(names, cuts, stored_parts(arrays)),
         **common,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from gspviz.analysis.settings import Settings
 from gspviz.analysis.shared_input.choosing import context_choice
 from gspviz.analysis.shared_input.context_fit import fit_context
 from gspviz.arrays import Bits, Floats, Ints
+from gspviz.engine.contexts.finding import doublings
 from gspviz.engine.contexts.model import AveragedModel, ContextModel
 from gspviz.engine.contexts.tally import Tally, posterior, stretches
 from gspviz.engine.model import Model
@@ -31,6 +33,7 @@ from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeating
 from gspviz.size_limits import require_at_most
 
+FINER = 1
 MOST_NEURONS = 150_000
 
 
@@ -93,6 +96,9 @@ def edge_evidence(
         asked = "population" if context is None and has_shared_input else context
         if model is None:
             model = fit(recording) if asked is None else fit_context(recording, asked, seed=seed)
+            asked = context
+        elif isinstance(model, ContextModel):
+            asked = context
         search = model.kind if model.kind in SEARCHED else model.edges
         settings = replace(settings, network=search, neurons=None)
         contexts = _contexts(activity, model, asked, settings, seed)
@@ -127,26 +133,26 @@ def _contexts(
     activity: Recording, model: Model | ContextModel, context: Any, settings: Settings, seed: int
 ) -> Ints:
     """Each sample's context: as it was recorded, or else drawn given the activity."""
-    is_found = context is None or (isinstance(context, str) and context == "population")
-    if isinstance(model, ContextModel) and is_found:
-        context = model.context_kind if model.context_kind in ("labels", "trial-time") else None
-    elif context is not None:
-        network = settings.network if is_found else []
-        model = fit_context(
-            activity,
-            context,
-            network=network,
-            min_distance=is_found * settings.min_distance,
-            seed=seed,
-        )
-    if not isinstance(model, ContextModel):
+    is_own = isinstance(model, ContextModel) and context is None
+    if is_own:
+        context = model.source.get("context_variables", model.context_kind)
+    if context is None:
         return np.zeros(activity.n_samples, int)
-    values = None if context is None else context_choice(activity, context, None).values
-    if values is None:
-        columns = _drawn(model, activity.bits, activity.n_samples, seed)
-    else:
-        columns = model.scheme.columns(values)
-    return np.unique(columns, return_inverse=True)[1]
+    is_lost = is_own and context == "given"  # an array, which the model does not keep
+    values = None if is_lost else context_choice(activity, context, None).values
+    refit = partial(fit_context, activity, context, seed=seed)
+    if values is not None:
+        scheme = model.scheme if is_own else refit(network=[]).scheme
+        return np.unique(scheme.columns(values), return_inverse=True)[1]
+    if not is_own:
+        with progress.part(0.0, 0.7):
+            model = refit(network=settings.network, min_distance=settings.min_distance)
+    # The contexts that predict best leave enough of a smooth tuning to pass for weak couplings.
+    finer = FINER * len(model.weights)
+    if FINER > 1 and not is_lost and 2 < finer <= 2 ** doublings(activity.n_samples):
+        with progress.part(0.7, 1.0):
+            model = refit(network=model.edges, n_contexts=finer)
+    return np.unique(_drawn(model, activity.bits, activity.n_samples, seed), return_inverse=True)[1]
 
 
 def _drawn(model: ContextModel, bits: Bits, n_samples: int, seed: int) -> Ints:
