@@ -37,7 +37,7 @@ _FEW_CELLS = (
     200_000  # neurons × contexts; with more, the couplings hardly change a sample's context
 )
 _MANY_NEURONS = 2000
-_MOST_ROUNDS, _WORTH_A_ROUND = 20, 1.0  # nats
+_MOST_ROUNDS, _WORTH_A_ROUND = 20, 0.003  # nats a field, on the samples set aside
 _ASIDE_BLOCKS, _ASIDE_FOLDS = 40, 5  # every fifth of 40 blocks of time is set aside for choices
 # Of J's prior, in 1/nats². That of a searched network only keeps J finite, for `Shrinkage`.
 _PRECISION, _SEARCHED_PRECISION = 1.0, 0.1
@@ -209,7 +209,7 @@ class ContextFitter:
                 tally = self.training.tally(model.mixture)
                 start = Parameters(model.h[:, tally.by_activity()], model.J)
                 moved = self._solved(self.training, tally, grouping, model.network, True, start)
-            if (new := moved.total_score(aside.bits, columns)) < score + _WORTH_A_ROUND:
+            if (new := moved.total_score(aside.bits, columns)) < score + 1 + _WORTH_A_ROUND * model.h.size:
                 break
             model, grouping, score = moved, moved.mixture, new
         counts = Counts.from_bits(aside.bits, aside.n_samples, "uniform")

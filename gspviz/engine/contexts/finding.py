@@ -22,7 +22,7 @@ WORTHWHILE = 0.01  # the share of the information so far that a doubling must ad
 _LEAST_SAMPLES = 16  # on average, in a context whose number is not the user's choice
 _COMPONENTS = 64
 _COUNT_SHARE = 0.35  # the variance given to the active count, over that of all the components
-_ENOUGH_EVENTS, _WORDS = 500_000, (256, 768)  # a word holds 64 samples
+_ENOUGH_EVENTS, _WORDS = 500_000, (192, 512)  # a word holds 64 samples
 _SETTLED = 0.003  # the share of the information that a step of expectation maximisation must add
 _MOST_STEPS = 15
 _KMEANS_STEPS = _POWER_STEPS = 5
