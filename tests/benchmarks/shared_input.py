@@ -1,34 +1,66 @@
 """The shared-input check: its error rates on simulated neurons, and its gain and cost on V1."""
 
+from collections import Counter
+
 import numpy as np
 
 import gspviz
-from gspviz.analysis.shared_input.effects import count_spread
+from gspviz.analysis.predictions.synchrony import count_spread
 from tests.benchmarks.measure import Figure, in_fresh_process, matrix_product_seconds, seconds, v1
-from tests.driven import INPUTS, driven, share_found
+from tests.circuits import DESIGNS, circuit
+from tests.driven import driven, share_found, slow_place_cells
 from tests.needs import REAL_DATA
 
-SEEDS = range(71_000, 71_050)  # the method's settings were chosen on seeds under 10
-NEURONS, SAMPLES = 80, 4000
+SEEDS = range(72_000, 72_030)  # the method's settings were chosen on seeds under 10
 
 
-def run():
-    return [*error_rates(), *planted_edges(), *real_recordings(), *costs()]
+def _outcomes(what, design, seeds, limits, *, is_given=False, **options):
+    """The share of `seeds` with each outcome. `limits` are by outcome."""
+    counts = Counter()
+    for seed in seeds:
+        found = circuit(design, seed, **options)
+        context = found.variables if is_given else "population"
+        counts[gspviz.shared_input(found.activity, context).outcome] += 1
+    for outcome in ("survives", "explained"):
+        name = f"{design}, {what}: {outcome}, of {len(seeds)} seeds"
+        yield Figure(name, 100 * counts[outcome] / len(seeds), "%", **limits.get(outcome, {}))
 
 
-def error_rates():
-    for coupling, name, limits in (
-        (0, "no coupling", {"at_most": 5}),
-        (0.7, "planted", {"at_least": 90}),
-    ):
-        for kind, is_labelled in (("stimuli", True), *((kind, False) for kind in INPUTS)):
-            survived = []
-            for seed in SEEDS:
-                activity, labels, _ = driven(kind, NEURONS, SAMPLES, seed, coupling=coupling)
-                context = labels if is_labelled else "population"
-                survived.append(gspviz.shared_input(activity, context).network_survives)
-            what = f"Survives in {len(SEEDS)} seeds: {name}, {'labelled ' * is_labelled}{kind}"
-            yield Figure(what, 100 * np.mean(survived), "%", **limits)
+def uncoupled():
+    """Neuropil is a known limit, and has no target."""
+    for design in DESIGNS:
+        limits = {} if design == "neuropil" else {"survives": {"at_most": 5}}
+        yield from _outcomes("no coupling", design, SEEDS, limits, n_couplings=0)
+
+
+def coupled():
+    for design in DESIGNS:
+        limits = {"explained": {"at_most": 5}}
+        if design != "arena":
+            limits["survives"] = {"at_least": 90}
+        yield from _outcomes("coupled", design, SEEDS[: 30 if design == "arena" else 6], limits)
+
+
+def harder():
+    """Inputs seen through calcium, a measured position, and place cells that seldom overlap."""
+    for design in ("track", "ten latents"):
+        what = "no coupling, through calcium"
+        yield from _outcomes(what, design, SEEDS[:10], {}, n_couplings=0, calcium=True)
+    limits = {"survives": {"at_most": 5}}
+    what = "no coupling, given x and y"
+    yield from _outcomes(what, "arena", SEEDS[:10], limits, is_given=True, n_couplings=0)
+    limits = {"explained": {"at_most": 5}}
+    what = "coupled, silent outside their fields"
+    yield from _outcomes(what, "arena", SEEDS[:10], limits, field=-3.5, strength=1.5)
+
+
+def slow_calcium():
+    activity = slow_place_cells(400, 30_000, SEEDS[0])
+    few, many = (gspviz.shared_input(activity, n_contexts=count) for count in (16, 64))
+    yield Figure(
+        "Slow calcium: 16 contexts over the plain network", few.both / few.network_only, "×"
+    )
+    yield Figure("Slow calcium: 64 contexts over 16", many.both / few.both, "×", at_least=0.95)
 
 
 def planted_edges():
@@ -48,7 +80,7 @@ def planted_edges():
 
 
 def real_recordings():
-    for name, least in (("v1_responding", 1.35), ("v1_spontaneous", 1.55), ("celegans", None)):
+    for name, least in (("v1_responding", 1.41), ("v1_spontaneous", 1.59), ("celegans", None)):
         recording = gspviz.load(REAL_DATA / f"{name}.mat")
         scores, model = gspviz.shared_input(recording), gspviz.fit_context(recording)
         yield Figure(f"{name}: contexts found", len(model.contexts), "contexts")
@@ -85,3 +117,10 @@ def _time_on_v1(name, options):
     recording, work = v1(), getattr(gspviz, name)
     work(recording.select(neurons=range(50)), **options)  # load the kernels
     return seconds(lambda: work(recording, **options))
+
+
+PARTS = (uncoupled, coupled, harder, slow_calcium, planted_edges, real_recordings, costs)
+
+
+def run():
+    return [figure for part in PARTS for figure in part()]

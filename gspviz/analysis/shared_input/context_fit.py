@@ -114,7 +114,7 @@ class _Trial(NamedTuple):
     score: float
     grouping: Grouping
     shrinkage: Shrinkage | None
-    network: Network
+    model: ContextModel
     is_discounted: bool = True  # whether the search left out what the contexts explain
 
 
@@ -162,7 +162,7 @@ class ContextFitter:
         so if the fewest beat where that ends, step up from there.
         """
         if not isinstance(self.settings.network, str) and not np.size(self.settings.network):
-            return _Trial(0.0, self.ladder[-1], None, edgeless_network(len(self.rows)))
+            return _Trial(0.0, self.ladder[-1], None, self.alone())
 
         def climb(rung: int, step: int) -> int:
             while 0 <= rung + step < len(self.ladder) and (
@@ -174,7 +174,9 @@ class ContextFitter:
         best = climb(len(self.ladder) - 1, -1)
         if self._trial(0).score > self._trial(best).score:
             best = climb(0, 1)
-        trial = self._trial(best)
+        trial, fewest = self._trial(best), self._trial(0)
+        if best and self.choice.values is None and not self._is_clearly_better(trial, fewest):
+            return fewest
         if self.choice.n_contexts and self.choice.values is None and self._is_searched:
             # Their number is fixed, and discounting what the couplings caused would hide edges.
             with progress.part(0.5, 0.7):
@@ -184,13 +186,21 @@ class ContextFitter:
             return rival if rival.score > trial.score else trial
         return trial
 
+    def _is_clearly_better(self, trial: _Trial, other: _Trial) -> bool:
+        """By a standard error: the best of several tries would often win by noise alone."""
+        unknown = np.full(self.aside.n_samples, -1)
+        own, rival = (each.model.score(self.aside.bits, unknown) for each in (trial, other))
+        return bool(trial.score - other.score > (own - rival).std() * np.sqrt(len(unknown)))
+
     def _trial(self, rung: int) -> _Trial:
         if rung not in self._trials:
             done, finer = len(self._trials), self._trials.get(rung + 1)
             # Where a search is dear, half as many contexts are tried on the same network.
-            network = finer.network if finer and rung and len(self.rows) > _MANY_NEURONS else None
+            known = finer.model if finer and rung and len(self.rows) > _MANY_NEURONS else None
             with progress.part(1 - 0.6**done, 1 - 0.6 ** (done + 1), "Choosing the contexts"):
-                self._trials[rung] = self._tried(self.ladder[rung], network)
+                self._trials[rung] = self._tried(
+                    self.ladder[rung], known.network if known else None
+                )
         return self._trials[rung]
 
     def _tried(self, grouping: Grouping, network: Network | None) -> _Trial:
@@ -209,14 +219,15 @@ class ContextFitter:
                 tally = self.training.tally(model.mixture)
                 start = Parameters(model.h[:, tally.by_activity()], model.J)
                 moved = self._solved(self.training, tally, grouping, model.network, True, start)
-            if (new := moved.total_score(aside.bits, columns)) < score + 1 + _WORTH_A_ROUND * model.h.size:
+            new = moved.total_score(aside.bits, columns)
+            if new < score + 1 + _WORTH_A_ROUND * model.h.size:
                 break
             model, grouping, score = moved, moved.mixture, new
         counts = Counts.from_bits(aside.bits, aside.n_samples, "uniform")
         sizes = aside.tally(model.mixture if aside.values is None else grouping).sizes
         shrinkage = Shrinkage.learned(model, counts, sizes) if self._is_searched else None
         score += shrinkage.gain if shrinkage else 0.0
-        return _Trial(score, grouping, shrinkage, model.network)
+        return _Trial(score, grouping, shrinkage, model)
 
     @property
     def _is_searched(self) -> bool:
