@@ -3,6 +3,8 @@
 import os
 import shutil
 
+from playwright.sync_api import expect
+
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # The name that the docs give their proxy leads to this machine.
@@ -42,3 +44,29 @@ def settle(page):
 def traces(page, panel):
     """The name, type and number of points of each trace that a plot shows."""
     return page.evaluate(_TRACES, panel)
+
+
+def pixel(page, panel, x, y):
+    """Where a data point is on the screen."""
+    plot = page.locator(f"#plot-{panel} .js-plotly-plot")
+    plot.scroll_into_view_if_needed()
+    return plot.evaluate(
+        """(div, [x, y]) => {
+          const [across, up] = gspviz.plotlyInternals.axesOf(div, {}), box = div.getBoundingClientRect();
+          return [box.x + across.toPixel(x), box.y + up.toPixel(y)];
+        }""",
+        [float(x), float(y)],
+    )
+
+
+def click_point(page, panel, x, y):
+    page.mouse.move(*pixel(page, panel, x, y), steps=3)
+    expect(page.locator(f"#plot-{panel} .hovertext")).to_be_visible()
+    page.mouse.down()
+    page.mouse.up()
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        button.click()
+    return started.value.path()

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 import gspviz
 from gspviz.recordings import demo
-from tests.browser.looking import settle, traces
+from tests.browser.looking import click_point, download, pixel, settle, traces
 from tests.enumeration import correlated_activity
 
 PLOTS = ("entropy-drops", "network", "coupling-information", "synergy-frustration")
@@ -61,38 +61,12 @@ def expect_points(page, panel, name, count):
     assert points(page, panel, name) == count
 
 
-def pixel(page, panel, x, y):
-    """Where a data point is on the screen."""
-    plot = page.locator(f"#plot-{panel} .js-plotly-plot")
-    plot.scroll_into_view_if_needed()
-    return plot.evaluate(
-        """(div, [x, y]) => {
-          const {xaxis, yaxis} = div._fullLayout, box = div.getBoundingClientRect();
-          return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
-        }""",
-        [float(x), float(y)],
-    )
-
-
-def click_point(page, panel, x, y):
-    page.mouse.move(*pixel(page, panel, x, y), steps=3)
-    expect(page.locator(f"#plot-{panel} .hovertext")).to_be_visible()
-    page.mouse.down()
-    page.mouse.up()
-
-
 def drag(page, *corners):
     page.mouse.move(*corners[0])
     page.mouse.down()
     for corner in corners[1:]:
         page.mouse.move(*corner, steps=4)
     page.mouse.up()
-
-
-def download(page, button):
-    with page.expect_download() as started:
-        button.click()
-    return started.value.path()
 
 
 def test_the_first_visit_opens_the_demo_in_one_click(page):

@@ -5,6 +5,8 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 import gspviz
+from gspviz.analysis.evidence.result import EdgeEvidence
+from gspviz.analysis.timing.links import timing
 from gspviz.components.figures import network
 from gspviz.components.figures.density import shaded_by_density
 from gspviz.components.figures.linking import MOST_POINTS
@@ -131,3 +133,46 @@ def test_the_context_model_is_drawn_with_its_own_couplings():
     model = gspviz.fit_context(gspviz.simulate(10, 600), ["rest", "run"] * 300)
     (edges,) = gspviz.figures.network(model).select_traces({"name": "Edges"})
     assert edges.customdata[:, 2] == pytest.approx(model.J, rel=1e-6)
+
+
+@pytest.fixture(scope="module")
+def judged():
+    """Evidence that puts a chain's three edges beyond shared input, above chance, and neither."""
+    model = gspviz.Model.from_parameters([-1] * 4, [(0, 1), (1, 2), (2, 3)], [0.2, 2.0, 3.0])
+    q = {"q_chance": np.array([0.001, 0.01, 0.5]), "q_shared_input": np.array([0.02, 0.3, 0.9])}
+    rest = {"z_chance": np.ones(3), "z_shared_input": np.ones(3), "n_shifts": 1}
+    return EdgeEvidence(model=model, **q, **rest, n_contexts=1, n_latents=0)
+
+
+def test_evidence_outweighs_strength_in_how_an_edge_is_drawn(judged):
+    figure = gspviz.figures.network(judged.model, positions=RING[:4], evidence=judged)
+    lines = {t.name: t for t in figure.data if t.mode == "lines" and t.showlegend is False}
+    names = ("Beyond shared input, J > 0", "Above chance only", "No evidence")
+    solid, faint, dotted = (lines[name] for name in names)
+    assert [t.x[0] for t in (solid, faint, dotted)] == pytest.approx(RING[:3, 0])
+    assert solid.opacity > 2 * faint.opacity
+    assert [t.line.dash for t in (solid, faint, dotted)] == ["solid", "solid", "dot"]
+    assert {t.name for t in figure.data if t.showlegend is None} == {f"{n} (1)" for n in names}
+    assert figure_table(figure).columns["q, against shared input"][:3].tolist() == [0.02, 0.3, 0.9]
+
+
+def test_degrees_can_count_only_the_edges_that_stand_out(judged):
+    figure = gspviz.figures.network(judged.model, evidence=judged, colour="supported degree")
+    assert figure.data[-1].marker.color.tolist() == [1, 1, 0, 0]
+
+
+def test_the_evidence_of_another_network_is_refused(judged):
+    with pytest.raises(gspviz.InputError, match="another network"):
+        gspviz.figures.network(gspviz.plant(4), evidence=judged)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_an_arrow_leaves_the_unit_that_fires_first(way):
+    first, second, third = np.random.default_rng(0).uniform(0, 600, (3, 3000))
+    trains = [first, third, np.append(second, first[:400] + 0.003)][::way]
+    recording = gspviz.load([np.sort(train) for train in trains])
+    at = np.array([[0.0, 0.0], [5.0, 5.0], [10.0, 0.0]])
+    found = timing(recording)
+    figure = gspviz.figures.network(gspviz.fit(recording), positions=at, timing=found)
+    (arrow,) = (t for t in figure.data if t.marker.angleref and len(t.x))
+    assert arrow.x[0] == 5 - 5 * way and 0 < way * (arrow.x[1] - 5) < 5
