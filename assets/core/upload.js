@@ -172,6 +172,8 @@
     "choose-positions": secondFile("positions"),
     "choose-labels": secondFile("labels"),
     "choose-attributes": () => pick({}, (id) => gspviz.setParams({ attributes_file: id })),
+    "choose-behaviour": secondFile("behaviour"),
+    "choose-recipe": () => pick({}, (id) => gspviz.setParams({ recipe: id })),
     "import-this": () => gspviz.setParams({ add: "this" }),
     "import-all": () => gspviz.setParams({ add: "all" }),
   });
