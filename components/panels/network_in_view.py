@@ -1,6 +1,8 @@
 """The network that the Network menu chooses: one of the paper's kinds, or the context network."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import combinations, pairwise
 
 from dash import html
 
@@ -16,6 +18,7 @@ from gspviz.fitting import SPACED
 from gspviz.networks import KINDS, is_possible, labels
 
 CONTEXT_LABEL = "Context network"
+_MOST_COMBINED = 4  # behaviour series
 
 
 def drawn_model(view: View) -> Call[Model]:
@@ -29,11 +32,19 @@ def drawn_label(view: View) -> str:
 
 def context_model(view: View) -> Call[ContextModel]:
     settings = {"min_distance": view.min_distance, "pseudocount": view.pseudocount}
-    return call(fit_context, view.recording, context(view), network=view.network, **settings)
+    return call(
+        fit_context, view.recording, context_argument(view), network=view.network, **settings
+    )
 
 
 def context(view: View) -> str:
     return view.choice("context", contexts(view))
+
+
+def context_argument(view: View, option: str | None = None) -> str | list[str]:
+    """What `fit_context` takes for one of `contexts`; by default, for the one in view."""
+    option = option or context(view)
+    return _variables(view).get(option, option)
 
 
 def contexts(view: View) -> dict[str, str]:
@@ -43,7 +54,18 @@ def contexts(view: View) -> dict[str, str]:
         options["labels"] = "The labels"
     if _has_trials(view.recording):
         options["trial-time"] = "Time within a trial"
-    return options
+    return options | {key: " and ".join(names) for key, names in _variables(view).items()}
+
+
+def _variables(view: View) -> dict[str, list[str]]:
+    """Each behaviour series, alone and in pairs, and all at once. Of many, only neighbours pair."""
+    names = list(view.entry.behaviour)
+    sets: list[Sequence[str]] = [[name] for name in names]
+    if len(names) <= _MOST_COMBINED:
+        sets += [*combinations(names + ["labels"] * (len(view.entry.labels) > 1), 2), names]
+    else:
+        sets += pairwise(names)
+    return {f"behaviour:{'+'.join(each)}": list(each) for each in sets if each}
 
 
 @lru_cache(maxsize=64)
