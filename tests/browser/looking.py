@@ -52,7 +52,8 @@ def pixel(page, panel, x, y):
     plot.scroll_into_view_if_needed()
     return plot.evaluate(
         """(div, [x, y]) => {
-          const [across, up] = gspviz.plotlyInternals.axesOf(div, {}), box = div.getBoundingClientRect();
+          const [across, up] = gspviz.plotlyInternals.axesOf(div, {});
+          const box = div.getBoundingClientRect();
           return [box.x + across.toPixel(x), box.y + up.toPixel(y)];
         }""",
         [float(x), float(y)],

@@ -61,7 +61,9 @@ def test_the_names_of_a_small_network_never_overlap(page, server, place):
     activity = gspviz.simulate(40, 2000).to_array()
     rec = server.add(gspviz.Recording.from_array(activity, ids=ids, positions=sites))
     page.goto(f"/overview?rec={rec}" + "#place=positions" * (place == "positions"))
-    expect(page.locator("[data-panel=network]").get_by_label("View")).to_have_value(place)
+    expect(page.locator("[data-panel=network]").get_by_title("View", exact=True)).to_have_value(
+        place
+    )
     settle(page)
     boxes = page.locator("#plot-network .textpoint text").evaluate_all(BOXES)
     left, right, top, bottom = (
