@@ -53,9 +53,9 @@ class Noise:
         shared = np.median((rough**2 - 1) / level[dense, None], axis=0)
         return cls(spectra.clip(0), shared.clip(0))
 
-    def spread(self, counts: Array, source: int, targets: Ints) -> Array:
+    def spread(self, counts: Array, sources: Ints, targets: Ints) -> Array:
         """Pairs × windows: the standard deviation of z with no link. It is never under 1."""
-        by_bursts = (self.spectra[targets] * self.spectra[source]) @ _PASSED.T
+        by_bursts = (self.spectra[targets] * self.spectra[sources]) @ _PASSED.T
         by_others = 1 + counts.mean(axis=1, keepdims=True) * self.shared
         spread = np.maximum(np.sqrt(np.maximum(by_bursts, by_others)), _roughness(counts))
         return np.asarray(spread.astype(np.float32)[:, _KIND])
@@ -69,6 +69,7 @@ def window_scores(counts: Array) -> Array:
     """
     sums = _running_sums(counts)
     z = _against_flanks(sums, STARTS, STOPS)
+    z[(z < 0) & (STOPS <= 3)] = 0  # inhibition lasts longer than a sorting hole
     halves = np.array([0, 1, 2, 4])
     at_zero = _against_flanks(sums, -halves, halves + 1).max(axis=1)
     rows = at_zero > 0.8 * abs(z).max(axis=1)
@@ -164,7 +165,9 @@ def _passed(width: int, flank: int) -> Floats:
 
 
 def _running_sums(counts: Array) -> Array:
-    return np.pad(counts.cumsum(axis=1, dtype=np.float32), ((0, 0), (1, 0)))
+    sums = np.zeros((len(counts), len(LAGS) + 1), np.float32)
+    np.cumsum(counts, axis=1, out=sums[:, 1:])
+    return sums
 
 
 def _between(sums: Array, starts: Ints, stops: Ints) -> Array:

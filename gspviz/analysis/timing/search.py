@@ -8,10 +8,12 @@ import numpy as np
 from gspviz import progress
 from gspviz.analysis.timing import peaks
 from gspviz.analysis.timing.correlograms import LAGS, REACH, MergedSpikes
-from gspviz.arrays import Array, Ints
+from gspviz.arrays import Array, Floats, Ints
 from gspviz.engine.kernel import in_parallel, thread_count
 
 LEVEL = 0.05
+_POSSIBLE = -np.log10(LEVEL)  # no pair with a lower score can be significant
+_BLOCK_PAIRS = 1000  # tested at a time
 _SAMPLED = 24  # sources whose correlograms show how rough the recording's are
 # A link passes on more spikes when both of its units are excited, as they are when a third fires.
 _ALLOWANCE = 2.0
@@ -44,72 +46,84 @@ class PairTests:
         by_size = np.argsort(-self._sizes)[:: -(-len(units) // _SAMPLED)]
         sample = [np.delete(self._spikes.correlograms(unit), unit, axis=0) for unit in by_size]
         self._noise = peaks.Noise.of(self._own, np.concatenate(sample))
+        blocks = np.array_split(units, min(len(units), len(units) ** 2 // _BLOCK_PAIRS + 2))
         with progress.part(0.05, 0.85):
-            _on_all_cores(self._test, units.tolist(), "Testing every pair")
+            _on_all_cores(self._test, blocks, "Testing every pair")
         self.alone[:] = self.score
         self._inputs = [self._inputs_of(unit) for unit in units]
         with progress.part(0.85, 1.0):
-            sources = sorted({source for source, _ in self.counts})
-            _on_all_cores(self._prune, sources, "Ruling out chains and common sources")
+            _on_all_cores(self._prune, blocks, "Ruling out chains and common sources")
         return self
 
-    def _test(self, source: int) -> None:
-        targets = np.delete(np.arange(len(self._sizes)), source)
-        counts = self._spikes.correlograms(source)
-        self._judge(source, targets, peaks.without_hole(counts[targets]))
-        for target in np.flatnonzero(self.score[source] >= -np.log10(LEVEL)).tolist():
-            self.counts[source, target] = counts[target].copy()
+    def _test(self, block: Ints) -> None:
+        counts = np.array(list(map(self._spikes.correlograms, block)))
+        rows, targets = np.nonzero(block[:, None] != np.arange(len(self._sizes)))
+        self._judge(block[rows], targets, counts[rows, targets])
+        for row, target in np.argwhere(self.score[block] >= _POSSIBLE).tolist():
+            self.counts[block[row], target] = counts[row, target].copy()
         small = counts.astype(np.min_scalar_type(counts.max()))
-        if small.nbytes * len(counts) <= _KEPT_BYTES:
-            self._kept[source] = small
+        if small[0].nbytes * len(self._sizes) <= _KEPT_BYTES:
+            self._kept.update(zip(block, small, strict=True))
 
-    def _prune(self, source: int) -> None:
-        """A stronger link c → b adds its effect, convolved with a's correlogram with c, to a → b.
+    def _prune(self, block: Ints) -> None:
+        rows, targets = np.nonzero(self.alone[block] >= _POSSIBLE)
+        if len(rows):
+            counts = np.array(
+                [self.counts[pair] for pair in zip(block[rows], targets, strict=True)]
+            )
+            expected = np.concatenate([self._passed_on(each) for each in np.unique(block[rows])])
+            self._judge(block[rows], targets, counts, expected)
 
-        That holds whether c follows a, as in a chain, or drives it, as a common source does. In the
-        same way a stronger b → a leaves an echo of b's bursts on the other side of lag 0.
+    def _passed_on(self, source: int) -> Floats:
+        """For each possible link a → b from this source, what stronger links add to its counts.
+
+        A link c → b adds its effect, convolved with a's correlogram with c. That holds whether c
+        follows a, as in a chain, or drives it, as a common source does. In the same way b → a
+        leaves its own peak, and an echo of b's bursts.
         """
         kept = self._kept.pop(source, None)
         counts = self._spikes.correlograms(source) if kept is None else kept.astype(np.int32)
         spectra = np.fft.rfft(_beyond_median(counts), _PADDED)
-        targets = np.flatnonzero(self.alone[source] >= -np.log10(LEVEL))
-        expected = np.zeros((len(targets), len(LAGS)))
+        targets = np.flatnonzero(self.alone[source] >= _POSSIBLE)
+        forward, backward = np.zeros((2, len(targets), spectra.shape[1]), complex)
         for row, target in enumerate(targets):
             others, effects = self._inputs[target]
             stronger = self.alone[others, target] > self.alone[source, target]
-            passed_on = (spectra[others[stronger]] * effects[stronger]).sum(axis=0)
-            expected[row] = _ALLOWANCE * np.fft.irfft(passed_on)[: len(LAGS)]
+            forward[row] = _ALLOWANCE * (spectra[others[stronger]] * effects[stronger]).sum(axis=0)
             if self.alone[target, source] > self.alone[source, target]:
                 others, effects = self._inputs[source]
-                own = _ALLOWANCE * _beyond_median(self._own[target]) + (LAGS == 0)
-                echo = np.fft.irfft(np.fft.rfft(own, _PADDED) * effects[others == target][0])
-                expected[row] += self._sizes[target] * echo[len(LAGS) - 1 :: -1]
-        self._judge(source, targets, peaks.without_hole(counts[targets]), expected)
+                own = self._sizes[target] * (
+                    _ALLOWANCE * _beyond_median(self._own[target]) + (LAGS == 0)
+                )
+                backward[row] = np.fft.rfft(own, _PADDED) * effects[others == target][0]
+        ahead, behind = np.fft.irfft([forward, backward])[..., : len(LAGS)]
+        return np.asarray(ahead + behind[:, ::-1])
 
     def _judge(
-        self, source: int, targets: Ints, counts: Array, expected: Array | None = None
+        self, sources: Ints, targets: Ints, counts: Array, expected: Floats | None = None
     ) -> None:
+        counts = peaks.without_hole(counts)
         z = peaks.window_scores(counts)
         if expected is not None:
             z = peaks.weakest(z, peaks.window_scores((counts - expected).clip(0)))
-        best, score = peaks.best_windows(z / self._noise.spread(counts, source, targets))
+        best, score = peaks.best_windows(z / self._noise.spread(counts, sources, targets))
         sign = np.sign(z[np.arange(len(z)), best])
-        excess = excess_counts(counts, best)
+        excess = _excess_counts(counts, best)
         weights = (sign[:, None] * excess).clip(0) + 1e-9 * _inside(best, 0)
-        self.score[source, targets], self.window[source, targets] = score, best
-        self.sign[source, targets] = sign
-        self.lag[source, targets] = weights @ LAGS / weights.sum(axis=1) / 1000
-        self.strength[source, targets] = excess.sum(axis=1) / self._sizes[source]
+        self.score[sources, targets], self.window[sources, targets] = score, best
+        self.sign[sources, targets] = sign
+        self.lag[sources, targets] = weights @ LAGS / weights.sum(axis=1) / 1000
+        self.strength[sources, targets] = excess.sum(axis=1) / self._sizes[sources]
 
     def _inputs_of(self, target: int) -> tuple[Ints, Array]:
         """Its possible sources, and the spectrum of what each of their spikes does to it."""
-        sources = np.flatnonzero(self.alone[:, target] >= -np.log10(LEVEL))
+        sources = np.flatnonzero(self.alone[:, target] >= _POSSIBLE)
         counts = np.reshape([self.counts[each, target] for each in sources], (-1, len(LAGS)))
-        excess = excess_counts(peaks.without_hole(counts), self.window[sources, target], 2)
+        excess = _excess_counts(peaks.without_hole(counts), self.window[sources, target], 2)
         return sources, np.fft.rfft(excess[:, REACH:] / self._sizes[sources, None], _PADDED)
 
 
-def excess_counts(counts: Array, windows: Ints, slack: int = 0) -> Array:
+def _excess_counts(counts: Array, windows: Ints, slack: int = 0) -> Array:
     """The counts in each window, widened by `slack` ms, less the median of the lags around it."""
     around = (peaks.STARTS[windows] + peaks.STOPS[windows])[:, None] // 2 + np.arange(-14, 15)
     ranked = np.sort(np.take_along_axis(counts, REACH + around, axis=1))
@@ -125,17 +139,17 @@ def _beyond_median(counts: Array) -> Array:
     return np.asarray(counts - np.sort(counts)[..., REACH, None])
 
 
-def _on_all_cores(work: Callable[[int], None], sources: list[int], stage: str) -> None:
-    waiting = deque(sources)
+def _on_all_cores(work: Callable[[Ints], None], blocks: list[Ints], stage: str) -> None:
+    waiting = deque(blocks)
 
     def take(thread: int) -> None:
         while True:
             if thread == 0:
-                progress.report(stage, 1 - len(waiting) / max(len(sources), 1))
+                progress.report(stage, 1 - len(waiting) / len(blocks))
             try:
-                source = waiting.popleft()
+                block = waiting.popleft()
             except IndexError:
                 return
-            work(source)
+            work(block)
 
     in_parallel(take, thread_count(), waiting.clear)
