@@ -12,6 +12,7 @@ from gspviz.components.page import Page, all_pages
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
 from gspviz.components.panels.attributes import known_attributes
+from gspviz.components.panels.evidence import evidence_to_export
 from gspviz.components.panels.export_menu import FORMATS
 from gspviz.components.panels.network_in_view import context_model, contexts
 from gspviz.components.report import report
@@ -99,7 +100,9 @@ def _register(app: Dash, workspace: Workspace) -> None:
     def model_file(suffix: str) -> Response:
         view = View(workspace, "/export", request.args.to_dict())
         model = _chosen_model(view)
-        content = model_bytes(model, f".{suffix}", view.positions, view.flag("spins"))
+        is_drawn = view.with_contexts or not _has_contexts(view)
+        evidence = evidence_to_export(view) if is_drawn else None
+        content = model_bytes(model, f".{suffix}", view.positions, view.flag("spins"), evidence)
         kind = view.network + " with contexts" * (model.h.ndim > 1)
         return attachment(content, f"{view.entry.name} {kind}", f".{suffix}")
 

@@ -97,5 +97,7 @@ def test_the_context_network_is_a_click_away_and_is_what_is_exported(page, serve
     text = download(page, page.get_by_role("link", name="Table of edges")).read_text("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(text)))
     assert [float(row["J (nats)"]) for row in rows] == pytest.approx(model.J, abs=1e-6)
+    (q_heading,) = (heading for heading in rows[0] if re.match("q.*shared", heading))
+    assert [float(row[q_heading]) for row in rows] == pytest.approx(found.q_shared_input, abs=1e-6)
     saved = download(page, page.get_by_role("link", name="Model: NumPy"))
     assert gspviz.load_model(saved.rename(saved.with_suffix(".npz"))).h.shape == model.h.shape

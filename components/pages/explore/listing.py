@@ -14,6 +14,8 @@ from gspviz.components.panels.checks import known_stability
 from gspviz.components.panels.evidence import (
     EVIDENCE,
     answer,
+    evidence_to_export,
+    known_evidence,
     spike_timing,
 )
 from gspviz.components.panels.network_in_view import drawn_model
@@ -24,12 +26,12 @@ _QUICK_TIMING = 500  # units; with more, timing waits to be asked
 
 def _neurons(view: View) -> tables.Table:
     model = view.need(drawn_model(view))
-    return tables.neuron_table(model, view.positions, known_attributes(view))
+    return tables.neuron_table(model, view.positions, known_attributes(view), known_evidence(view))
 
 
 def _edges(view: View) -> tables.Table:
     stability = None if view.with_contexts else known_stability(view)
-    return tables.edge_table(view.need(drawn_model(view)), stability)
+    return tables.edge_table(view.need(drawn_model(view)), stability, evidence_to_export(view))
 
 
 def _timing(view: View) -> Timing:
