@@ -47,6 +47,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = build_parser()
     first = parser.parse_known_args(words)[0]
     given = [getattr(first, name) for name in first.file_arguments]
+    given += [paths for _, *paths in getattr(first, "group", ())]
     files = [file for each in given for file in (each if isinstance(each, list) else [each])]
     return parser.parse_args(
         [match for word in words for match in (expanded(word) if word in files else [word])]
