@@ -53,7 +53,7 @@ def contents_of(
 def list_contents(store: Store, reading: Reading) -> None:
     reading.arrays |= store.variables
     for name, nested in store.nested.items():
-        cells = Variable(nested.shape, lambda: np.empty(0), role="cells")
+        cells = Variable(tuple(filter(None, nested.shape)), lambda: np.empty(0), role="cells")
         reading.arrays[name] = nested.events or cells
 
 

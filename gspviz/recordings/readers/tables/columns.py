@@ -30,7 +30,7 @@ _R_NAME = re.compile(r"(V|X|Var|Column)([0-9]+)")
 
 
 def contents_of_rows(rows: Rows, reading: Reading) -> Contents:
-    if not layouts.is_stated(reading) and (known := layouts.known("rows", rows, reading)):
+    if (known := layouts.known("rows", rows, reading)) is not None:
         return known
     table = TextTable(iter(rows), reading, rows.separator, needs_numbers=True)
     return contents_of(rows.format, table, reading)

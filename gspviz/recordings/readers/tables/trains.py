@@ -11,6 +11,7 @@ from gspviz.errors import InputError
 from gspviz.recordings.importing import clocks, spike_times
 from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Variable
+from gspviz.recordings.readers import layouts
 from gspviz.recordings.readers.tables import cells
 from gspviz.recordings.readers.tables.heading import Row, filled_width, is_ignored
 from gspviz.recordings.readers.tables.table import SUMMARIES, Rows
@@ -19,6 +20,8 @@ _SOME = 64  # rows and columns that are enough to tell
 
 
 def contents(rows: Rows, reading: Reading) -> Contents | None:
+    if layouts.is_stated(reading):
+        return None
     asked = reading.options.get("layout")
     head = [row[:_SOME] for row in rows.head[: 4 * _SOME] if _is_data(row)][:_SOME]
     indexed = bool(head) and _counts_up(head[0])  # pandas heads its columns 0, 1, 2
