@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gspviz.analysis.exploring.tables import Table, attribute_heading
-from gspviz.arrays import Array, Floats, Ints
+from gspviz.analysis.exploring.tables import Table
+from gspviz.arrays import Array, Floats
+from gspviz.engine.columns import attribute_heading, naming
 from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.contexts.scheme import ContextScheme
 
@@ -39,7 +40,7 @@ def context_tables(model: ContextModel, positions: Floats | None) -> dict[str, T
     """Column k of `h` is headed "h k", and row k of the contexts' table names it."""
     rows, pairs = model.neurons[:, None], model.neurons[model.edges]
     neurons = {
-        **_naming(model, rows, ""),
+        **naming(rows, model.ids),
         "Degree": model.network.degrees,
         "P(active)": model.means,
         **field_columns("h", model.h),
@@ -49,7 +50,7 @@ def context_tables(model: ContextModel, positions: Floats | None) -> dict[str, T
     for name, values in model.attributes.items():
         neurons[attribute_heading(name, neurons)] = values[model.neurons]
     edges = {
-        **_naming(model, pairs, " i", " j"),
+        **naming(pairs, model.ids),
         "J (nats)": model.J,
         "Mutual information given the context (bits)": model.mutual_information,
     }
@@ -71,10 +72,3 @@ def field_columns(name: str, h: Floats) -> dict[str, Array]:
     if h.ndim == 1:
         return {f"{name} (nats)": h}
     return {f"{name} {column} (nats)": fields for column, fields in enumerate(h.T)}
-
-
-def _naming(model: ContextModel, rows: Ints, *ends: str) -> dict[str, Array]:
-    columns: dict[str, Array] = {f"Neuron{e}": r for e, r in zip(ends, rows.T, strict=True)}
-    if model.ids is not None:
-        columns |= {f"Name{e}": model.ids[r] for e, r in zip(ends, rows.T, strict=True)}
-    return columns

@@ -1,13 +1,15 @@
 """Models with contexts, against enumeration of all states."""
 
 import numpy as np
+import pandas
 import pytest
 from numpy.testing import assert_allclose
-from scipy.special import logsumexp
+from scipy.special import expit, logsumexp
 
 import gspviz
 from gspviz import InputError, progress
 from gspviz.engine.contexts import products, sweep, tally
+from gspviz.engine.network import Network
 from tests.driven import driven
 from tests.enumeration import GRAPHS, Enumerated, correlated_activity
 
@@ -64,6 +66,10 @@ def test_the_averaged_model_has_information_given_the_context_and_moments_over_a
     assert_allclose(averaged.edge_moments, chances @ states[:, model.edges].prod(axis=2))
     assert_allclose(
         averaged.correlation(everyone[:, None], everyone), covariance / np.outer(spread, spread)
+    )
+    assert_allclose(
+        averaged.correlation(*model.edges.T),
+        (covariance / np.outer(spread, spread))[*model.edges.T],
     )
     assert_allclose(averaged.cumulant(0, 2, 4), chances @ centred[:, [0, 2, 4]].prod(axis=1))
     assert_allclose(averaged.log_likelihood(states.T), np.log(chances))
@@ -153,6 +159,20 @@ def test_a_continuous_variable_is_binned_and_new_values_fall_in_the_same_bins():
     assert (
         model.sample(2000, context=-5.0).mean() < 0.1 < 0.4 < model.sample(2000, context=9).mean()
     )
+
+
+def test_whole_numbers_that_combine_into_many_contexts_are_binned():
+    x, y = np.random.default_rng(0).integers(50, size=(2, 1000))
+    activity = np.random.default_rng(1).random((10, 1000)) < (x + y) / 200
+    model = gspviz.fit_context(activity, pandas.DataFrame({"x": x, "y": y}))
+    assert 4 <= len(model.contexts) <= 128 and model.scheme.parts["y"].cuts is not None
+
+
+def test_the_sweep_is_exact_for_huge_and_tiny_fields():
+    h = np.array([[-400.0, -30.0, -1e-9, 0.3, 25.0, 400.0]] * 2)
+    log_partitions, moments = sweep.Sweep(Network.from_edges(2, [(0, 1)]), 6)(h, np.zeros(1))
+    assert_allclose(log_partitions, 2 * np.logaddexp(0, h[0]), rtol=1e-14, atol=1e-15)
+    assert_allclose(moments[:, 0], expit(h), rtol=1e-13, atol=1e-100)
 
 
 def test_time_within_a_trial_is_a_context_and_so_is_the_time_between():

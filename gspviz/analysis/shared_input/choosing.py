@@ -85,9 +85,18 @@ def context_choice(recording: Recording, context: Any, n_contexts: int | None) -
             "Each label is one context, so n_contexts does not apply. Leave it out, or give "
             "numbers to bin."
         )
-    values = as_values(variables | binned, recording.n_samples)
+    # Several numbers, such as x and y in pixels, can each have few values and combine into many.
+    spare = {name: each for name, each in numbers.items() if _is_binned(each, len(numbers) > 1)}
+    waiting = sorted(spare.keys() - binned.keys(), key=lambda n: (len(np.unique(spare[n])), n))
+    while True:
+        values = as_values(variables | binned, recording.n_samples)
+        count = len(_scheme(values, dict.fromkeys(binned, 1)).names)
+        if not waiting or count <= _FEW_VALUES:
+            break
+        name = waiting.pop()
+        binned[name] = spare[name]
     cure = "Merge the rare ones, give numbers to bin, or find the contexts in the activity."
-    _require_few(len(_scheme(values, dict.fromkeys(binned, 1)).names), recording, cure)
+    _require_few(count, recording, cure)
     if len(names) == 1 and names[0] in _KINDS:
         return ContextChoice(names[0], values, tuple(binned), n_contexts)
     return ContextChoice("given", values, tuple(binned), n_contexts, names)
@@ -97,8 +106,9 @@ def groupings(
     whole: Samples, training: Samples, aside: Samples, choice: ContextChoice, seed: int
 ) -> list[Grouping]:
     """Ever more contexts, up to those in which independent neurons best predict `aside`."""
+    most = _most_contexts(len(whole.bits), whole.n_samples)
     if whole.values is None:
-        return [*context_ladder(training[:2], aside[:2], choice.n_contexts, seed)]
+        return [*context_ladder(training[:2], aside[:2], choice.n_contexts, most, seed)]
     variables = variables_in(whole.values)
     bins = {name: 1 for name in choice.binned if np.isfinite(variables[name]).any()}
     if not bins or (choice.n_contexts and len(variables) == 1):
@@ -111,7 +121,7 @@ def groupings(
     # Each step halves the bins of the one variable that gains the most by it.
     ladder, scores = [_scheme(whole.values, bins)], [-np.inf]
     finest = len(ladder[0].names) << max(doublings(whole.n_samples), 1) + (len(bins) > 1)
-    most = choice.n_contexts or min(finest, _most_contexts(len(whole.bits), whole.n_samples))
+    most = choice.n_contexts or min(finest, most)
     for step in range(most.bit_length() - 1):
         progress.report("Binning the context", step / (step + 3))
         finer = [bins | {name: 2 * count} for name, count in bins.items()]

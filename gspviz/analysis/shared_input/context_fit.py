@@ -33,9 +33,7 @@ from gspviz.networks import SEARCHED
 from gspviz.recordings.inputs import as_recording
 from gspviz.recordings.recording import Recording
 
-_FEW_CELLS = (
-    200_000  # neurons × contexts; with more, the couplings hardly change a sample's context
-)
+_FEW_CELLS = 200_000  # neurons × contexts; with more, couplings hardly change a sample's context
 _MANY_NEURONS = 2000
 _MOST_ROUNDS, _WORTH_A_ROUND = 20, 0.003  # nats a field, on the samples set aside
 _ASIDE_BLOCKS, _ASIDE_FOLDS = 40, 5  # every fifth of 40 blocks of time is set aside for choices
@@ -47,7 +45,7 @@ _TRIAL_TOLERANCE, _TOLERANCE, _TOLERANCE_WITHOUT_PRIOR = 3e-3, 1e-3, 1e-17
 @progress.shown
 def fit_context(
     recording_or_array: Any,
-    context: str | ArrayLike = "population",
+    context: Any = "population",
     *,
     network: str | ArrayLike = "greedy",
     n_contexts: int | None = None,
@@ -196,11 +194,11 @@ class ContextFitter:
         if rung not in self._trials:
             done, finer = len(self._trials), self._trials.get(rung + 1)
             # Where a search is dear, half as many contexts are tried on the same network.
-            known = finer.model if finer and rung and len(self.rows) > _MANY_NEURONS else None
+            known = (
+                finer.model.network if finer and rung and len(self.rows) > _MANY_NEURONS else None
+            )
             with progress.part(1 - 0.6**done, 1 - 0.6 ** (done + 1), "Choosing the contexts"):
-                self._trials[rung] = self._tried(
-                    self.ladder[rung], known.network if known else None
-                )
+                self._trials[rung] = self._tried(self.ladder[rung], known)
         return self._trials[rung]
 
     def _tried(self, grouping: Grouping, network: Network | None) -> _Trial:

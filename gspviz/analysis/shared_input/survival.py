@@ -66,7 +66,7 @@ class _FoldScores(NamedTuple):
 @analysis
 def shared_input(
     recording_or_array: Any,
-    context: str | ArrayLike = "population",
+    context: Any = "population",
     *,
     network: str | ArrayLike | Model | ContextModel = "greedy",
     n_contexts: int | None = None,

@@ -29,11 +29,12 @@ _KMEANS_STEPS = _POWER_STEPS = 5
 
 
 def context_ladder(
-    training: Activity, aside: Activity, n_contexts: int | None, seed: int
+    training: Activity, aside: Activity, n_contexts: int | None, most: int, seed: int
 ) -> list[Mixture]:
     """Mixtures of 1, 2, 4… contexts, up to the one that best predicts the samples set `aside`.
 
-    With `n_contexts` there is that one alone. Contexts that no sample needs are dropped.
+    None has more than `most`. With `n_contexts` there is that one alone. Contexts that no sample
+    needs are dropped.
     """
     progress.report("Finding contexts", 0.0)
     bits, n_samples = _thinned(*training)
@@ -46,7 +47,7 @@ def context_ladder(
         return [_polished(bits, _grow(points, clusters, n_contexts), baseline)]
     aside = _thinned(*aside)
     scores, best = [_mean_score(ladder[0], *aside)], 0
-    for done in range(doublings(training[1] + aside[1])):
+    for done in range(min(doublings(training[1] + aside[1]), most.bit_length() - 1)):
         clusters = _grow(points, clusters, 2 << done)
         ladder.append(_polished(bits, clusters, baseline))
         scores.append(_mean_score(ladder[-1], *aside))

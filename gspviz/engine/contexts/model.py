@@ -410,6 +410,9 @@ class AveragedModel(Model):
 
     def _central_moments(self, *steps: Ints) -> Any:
         """Of two or three neurons: those within each context, and what its means add."""
+        younger, older = self.order[np.maximum(*steps[:2])], self.order[np.minimum(*steps[:2])]
+        if len(steps) == 2 and (self.network.parents[younger] == older[..., None]).any(-1).all():
+            return super()._central_moments(*steps)  # `tables` hold the edges' moments exactly
         total = 0.0
         for column, weight in enumerate(self.full.weights):
             one = self.full.in_context(column)

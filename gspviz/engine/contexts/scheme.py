@@ -82,13 +82,10 @@ def as_values(given: Any, n_samples: int) -> Array:
     A single value stands for all samples. Several variables are a samples × k array, or named
     columns such as a dict's or a DataFrame's.
     """
-    if isinstance(given, Mapping) or hasattr(given, "columns"):
-        named = {str(name): as_values(given[name], n_samples) for name in given.keys()}  # noqa: SIM118
-        if len(named) > 1 and not any(each.dtype.names for each in named.values()):
-            records = np.empty(n_samples, [(name, each.dtype) for name, each in named.items()])
-            for name, each in named.items():
-                records[name] = each
-            return records
+    if isinstance(given, Mapping) or (hasattr(given, "columns") and hasattr(given, "items")):
+        named = {str(name): as_values(each, n_samples) for name, each in given.items()}
+        if len(named) > 1:
+            return np.asarray(np.rec.fromarrays(list(named.values()), names=list(named)))
         given = list(named.values())
     try:
         values = np.asarray(given)
