@@ -78,7 +78,7 @@ def shared_input(scores: SharedInput) -> go.Figure:
             xshift=8,
         )
     if folds > 1:
-        line = {"color": style.INK, "width": 2, "dash": "5px,3px"}
+        line = {"color": style.DATA, "width": 2, "dash": "5px,3px"}
         figure.add_shape(type="line", x0=needed, x1=needed, y0=1.55, y1=2.45, line=line)
         passes = "passes" if scores.network_survives else "does not pass"
         style.add_note(
