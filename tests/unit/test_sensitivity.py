@@ -74,3 +74,10 @@ def test_values_that_are_no_other_widths_are_refused(values):
 def test_bits_are_refused_with_the_reason():
     with pytest.raises(gspviz.InputError, match="came as bits"):
         sensitivity(gspviz.simulate(5, 200))
+
+
+def test_with_a_context_the_verdict_includes_shared_input():
+    recording = gspviz.load(lagged_pairs(seconds=60), bin_width=0.1)
+    found = sensitivity(recording, "tree", values=[0.2], context="population")
+    alone = gspviz.shared_input(recording, "population", network="tree")
+    assert found.to_frame()["shared_input"][0] == alone.outcome and "shared input" in found.sentence
