@@ -133,7 +133,7 @@ class Spikes(Signal):
     @property
     def periods(self) -> Floats:
         """The (n, 2) start and stop in seconds of each unbroken stretch of the recording."""
-        bins = np.unique(self.samples)
+        bins = np.sort(self.samples)
         breaks = np.diff(bins) > 1
         if self.trials is not None and self.shifts is not None:
             breaks |= np.diff(self.trials[bins]) != 0

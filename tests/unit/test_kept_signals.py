@@ -21,7 +21,7 @@ from gspviz.compute.storage.rereading import add_reading
 from gspviz.compute.workspace import Workspace
 from gspviz.recordings.mapped import SignalGone, kept_in
 from tests.needs import ROOT
-from tests.recording_files import above, saved, traces, trains, write_units
+from tests.recording_files import above, saved, traces, trains, write_suite2p, write_units
 
 TRACES = traces(6, 20_000)
 
@@ -192,6 +192,15 @@ def test_a_file_that_an_earlier_release_stored_gains_what_is_new_in_place(tmp_pa
     (stored,) = map(library.load, library.entries())
     assert np.array_equal(stored.trials, today.trials) and set(stored.labels) == {"by the user"}
     assert stored.rebinarized(bin_width=0.05).n_samples == 700
+
+
+def test_positions_that_an_earlier_release_misread_are_corrected_and_said(tmp_path, library):
+    write_suite2p(tmp_path / "plane0")
+    today = gspviz.load(tmp_path / "plane0")
+    old = as_an_earlier_release(library, replace(today, positions=today.positions[:, ::-1]))
+    entry, remark = add_reading(library, today, "x")
+    assert entry.id == old.id and "other positions" in remark
+    assert np.array_equal(library.load(entry).positions, today.positions)
 
 
 def test_a_reading_that_differs_from_an_earlier_release_is_added_and_said(tmp_path, library):

@@ -12,6 +12,7 @@ import numpy as np
 from gspviz import __version__
 from gspviz.compute.storage.library import Entry, Library
 from gspviz.errors import InputError
+from gspviz.recordings.importing.choices import listed
 from gspviz.recordings.recording import Recording
 
 # With another value of one of these, the user asked for another recording.
@@ -37,8 +38,9 @@ def add_reading(library: Library, recording: Recording, name: str) -> tuple[Entr
     ]
     for entry, old in alike:
         if not _describes_otherwise(entry, recording):
-            return _updated(library, entry, old, recording), ""
-    added = library.add(recording, name=name)
+            return _updated(library, entry, old, recording)
+    is_taken = any(entry.name == name for entry, _ in earlier)
+    added = library.add(recording, name=f"{name}, read again" if is_taken else name)
     if alike or not earlier:
         return added, ""
     for entry, _ in earlier:
@@ -71,23 +73,30 @@ def _describes_otherwise(entry: Entry, recording: Recording) -> bool:
     )
 
 
-def _updated(library: Library, entry: Entry, old: Recording, new: Recording) -> Entry:
-    """What the entry knows stands, since the user may have added it."""
-    known = {
-        name: values
-        for name in ("ids", "positions", "labels", "times", "trials")
-        if (values := getattr(old, name)) is not None
-    }
-    choices = {**new.provenance["choices"], **old.provenance.get("choices", {})}
+def _updated(library: Library, entry: Entry, old: Recording, new: Recording) -> tuple[Entry, str]:
+    """What the user added stands, and so does what today's reading lacks."""
+    by_user = {addition.words.split()[0] for addition in entry.additions}
+    known, corrected = {}, []
+    for name in ("ids", "positions", "labels", "times", "trials"):
+        was, now = getattr(old, name), getattr(new, name)
+        if now is None or name in by_user:
+            known[name] = was
+        elif was is not None and not np.array_equal(was, now):
+            corrected.append(name)
+    choices = {**old.provenance.get("choices", {}), **new.provenance["choices"]}
     merged = replace(
         new,
         **known,
-        attributes={**new.attributes, **old.attributes},
-        behaviour={**new.behaviour, **old.behaviour},
+        attributes={**old.attributes, **new.attributes}
+        | (dict(old.attributes) if "attributes" in by_user else {}),
+        behaviour={**old.behaviour, **new.behaviour},
         provenance={**old.provenance, **new.provenance, "choices": choices},
     )
     entry = library.amend(entry, merged, "what today's reading of its file finds")
-    return library.add_signal(entry, new)
+    remark = (
+        f"An earlier gspviz read other {listed(corrected)} from this file. Today's replace them."
+    )
+    return library.add_signal(entry, new), remark if corrected else ""
 
 
 def _size(entry: Entry) -> str:
