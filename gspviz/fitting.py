@@ -19,7 +19,8 @@ from gspviz.engine.network import Network, checked_edges
 from gspviz.engine.search.discount import Discount
 from gspviz.errors import InputError
 from gspviz.networks import network_kind
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 
 SPACED = ("greedy", "shortlist", "tree")  # the searches that take a `min_distance`
 

@@ -15,7 +15,7 @@ from gspviz.engine.network import random_network
 from gspviz.engine.refine import drops as refine_drops
 from gspviz.engine.refine.local_search import improve
 from gspviz.engine.refine.partners import strongest_partners
-from gspviz.recordings.recording import as_recording
+from gspviz.recordings.inputs import as_recording
 from tests.benchmarks.refining import edge_set, planted_recovery
 from tests.enumeration import Enumerated, correlated_activity, paper_moments
 
