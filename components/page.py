@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from dash import Dash
 
@@ -13,8 +13,6 @@ from gspviz.components import pages
 from gspviz.components.panel import Panel
 from gspviz.components.view import View
 from gspviz.compute.workspace import Workspace
-
-SidebarGroup: TypeAlias = Literal["One recording", "Is it real?", "Conditions", "Tools"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +22,10 @@ class Page:
         question: what the page answers, shown under its title.
         layout: the page's content. It must be quick: results belong in panels.
         panels: every panel that `layout` may show.
-        order: its place within its group of the sidebar, or None to stay out of the sidebar.
-        group: that group. Left out, it is "One recording" or "Tools", as `one_recording` says.
+        also: other paths that open it, such as those of the pages that it replaced.
+        order: its place in the sidebar, or None to stay out of the sidebar.
+        under: for one that stays out, the path of the sidebar's entry that it belongs to.
+        exports: its own entries in the Export menu, as ``{label: url}``.
         one_recording: whether it is about the recording named by ``rec``. The shell then adds
             that recording's name and fit settings, and asks before starting a long fit.
         source: what its exports say of their input, if that is not in the library.
@@ -38,7 +38,10 @@ class Page:
     layout: Callable[[View], Any]
     panels: Sequence[Panel] = ()
     order: int | None = None
-    group: SidebarGroup | None = None
+    group: str | None = None
+    also: tuple[str, ...] = ()
+    under: str = ""
+    exports: Callable[[View], dict[str, str]] | None = None
     one_recording: bool = False
     source: Callable[[View], list[str]] | None = None
     register: Callable[[Dash, Workspace], None] | None = None
@@ -51,7 +54,7 @@ def all_pages() -> dict[str, Page]:
         import_module(f"{pages.__name__}.{found.name}" + (".page" if found.ispkg else ""))
         for found in pkgutil.iter_modules(pages.__path__)
     )
-    return {module.PAGE.path: module.PAGE for module in modules}
+    return {path: each.PAGE for each in modules for path in (each.PAGE.path, *each.PAGE.also)}
 
 
 @cache

@@ -78,6 +78,8 @@ def register_shell(app: Dash, workspace: Workspace) -> None:
 
 def _with_defaults(view: View) -> View:
     """A page about one recording shows the newest if the URL names none, or the welcome page."""
+    if view.path == "/model" and view.text("upload"):  # a released link to a saved model
+        return View(view.workspace, "/saved-model", view.params)
     page = all_pages().get(view.path)
     if page is None or not page.one_recording or view.text("rec"):
         return view
@@ -91,6 +93,8 @@ def _content(page: Page, view: View) -> list[Any]:
     title = html.Div([html.H1(page.title), html.P(_question(page))])
     header = html.Header([title, controls.toolbar(export_menu(view))])
     try:
+        if page.exports is not None:
+            header = html.Header([title, controls.toolbar(export_menu(view, page.exports(view)))])
         if page.one_recording:
             header = _recording_header(page, view)
             if (question := _ask_before_long_fit(view)) is not None:

@@ -1,11 +1,11 @@
 """The sidebar: the pages, and the recordings with their state."""
 
-from typing import Any, get_args
+from typing import Any
 
 from dash import html
 
 from gspviz.components.controls import icon, link, script_button
-from gspviz.components.page import SidebarGroup, all_pages
+from gspviz.components.page import all_pages
 from gspviz.components.panel import Panel
 from gspviz.components.serving.base_url import href
 from gspviz.components.view import View
@@ -22,31 +22,22 @@ def sidebar(view: View) -> list[Any]:
             ],
             className="masthead",
         ),
-        html.Nav([_group(view, group) for group in get_args(SidebarGroup)], className="pages"),
+        html.Nav(_pages(view), className="pages"),
         html.H2(link("Recordings", view.url("/library"))),
         RECORDINGS.card(view, classes="bare", meanwhile=_recordings(view)),
-        link("Open from the data folder", "/browse", "button small")
-        if view.workspace.data_dir
-        else None,
         script_button([icon("plus"), "Add recording"], "choose-files", "button add"),
     ]
 
 
-def _group(view: View, group: SidebarGroup) -> html.Div:
-    members = [
-        page
-        for page in all_pages().values()
-        if page.order is not None
-        and group == (page.group or ("One recording" if page.one_recording else "Tools"))
-    ]
+def _pages(view: View) -> list[html.A]:
+    here = all_pages().get(view.path)
+    current = here and (here.under or here.path)
+    listed = {page.order: page for page in all_pages().values() if page.order is not None}
     links = [
-        link(page.title, view.url(page.path), current=page.path == view.path, key=page.path)
-        for page in sorted(members, key=lambda page: page.order or 0)
+        link(page.title, view.url(page.path), current=page.path == current, key=page.path)
+        for _, page in sorted(listed.items())
     ]
-    if group == "Tools":
-        links.append(html.A("Manual", href=href("/manual/"), target="manual"))
-    label: dict[str, Any] = {"aria-label": group}
-    return html.Div([html.Span(group), *links], role="group", **label)
+    return [*links, html.A("Manual", href=href("/manual/"), target="manual", className="to-manual")]
 
 
 def _recordings(view: View) -> list[Any]:

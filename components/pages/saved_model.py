@@ -119,7 +119,8 @@ def _layout(view: View) -> list[Any]:
 
 
 PAGE = Page(
-    path="/model",
+    path="/saved-model",
+    under="/library",
     title="Saved model",
     question="It holds no activity, so the baselines and the other pages need its recording.",
     layout=_layout,

@@ -11,11 +11,12 @@ from gspviz.components import controls
 from gspviz.components.figures import recovery
 from gspviz.components.page import Page
 from gspviz.components.panel import Panel
+from gspviz.components.panels.simulation_tabs import simulation_tabs
 from gspviz.components.view import View
 from gspviz.compute.calls import Call, call
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.networks import SEARCHED, labels
 from gspviz.recordings.recording import Recording
 
@@ -67,16 +68,9 @@ def _recovery(view: View) -> planted.Recovery:
 def _summary(view: View) -> Any:
     result = _recovery(view)
     source = "exact moments" if result.n_samples is None else f"{result.n_samples:,} samples"
-    return controls.tiles(
+    tiles = controls.tiles(
         controls.tile(
-            "Edges recovered",
-            f"{result.edge_share:.1%}",
-            f"{result.found.sum():,} of {len(result.found):,} planted",
-        ),
-        controls.tile(
-            "Information recovered",
-            f"{result.information_share:.1%}",
-            "by the planted model’s exact moments",
+            "Edges recovered", f"{result.found.sum():,}", f"of {len(result.found):,} planted"
         ),
         controls.tile(
             "Planted information",
@@ -91,6 +85,7 @@ def _summary(view: View) -> Any:
             "bits",
         ),
     )
+    return [html.P(result.sentence, className="answer"), tiles]
 
 
 def _curve(view: View, against_samples: bool) -> go.Figure:
@@ -196,8 +191,8 @@ def _register(app: Dash, workspace: Workspace) -> None:
 PAGE = Page(
     path="/simulate",
     title="Simulate",
-    question="Does the method find a network that I planted?",
-    layout=_layout,
+    question="What would a known network give?",
+    layout=lambda view: [simulation_tabs(view), *_layout(view)],
     panels=(SUMMARY, SAVING, *PLOTS),
     order=70,
     register=_register,

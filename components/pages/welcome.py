@@ -11,8 +11,8 @@ from gspviz.components.panel import Panel
 from gspviz.components.view import View, Waiting
 from gspviz.compute import example
 from gspviz.compute.calls import call
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.recordings.demo import NEURONS, demo_recording
 
 

@@ -16,13 +16,14 @@ from gspviz.components.page import Page
 from gspviz.components.panel import Panel
 from gspviz.components.panels import captions, main_plots
 from gspviz.components.panels.headline import headline
+from gspviz.components.panels.simulation_tabs import simulation_tabs
 from gspviz.components.view import Nothing, View, Waiting
 from gspviz.compute.calls import Call, call
 from gspviz.compute.storage.edge_lists import edge_list_rows, edge_list_text, keep_edge_list
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.workspace import Workspace
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.recordings.edge_list import read_edge_list
 
 _PATH = "/your-network"
@@ -148,10 +149,9 @@ PAGE = Page(
     path=_PATH,
     title="Your network",
     question="What does a network of my own choosing hold?",
-    layout=_layout,
+    layout=lambda view: [simulation_tabs(view), *_layout(view)],
     panels=(SUMMARY, *PLOTS, EDGES),
-    order=35,
-    group="Tools",
+    under="/simulate",
     one_recording=True,
     register=_register,
 )

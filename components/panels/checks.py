@@ -1,125 +1,105 @@
 """The checks on the fit in view, as calls, and what is known of them without starting any."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from typing import Any, Generic, NamedTuple
 
-from dash import html
-
+from gspviz.analysis.resampling import affordable
 from gspviz.analysis.shared_input.artefacts import Artefacts, artefacts
-from gspviz.analysis.shared_input.context_fit import fit_context
 from gspviz.analysis.shared_input.survival import SharedInput, shared_input
-from gspviz.analysis.validation.held_out import CrossValidation, cross_validate
-from gspviz.analysis.validation.null import ShiftNull, shift_null
-from gspviz.analysis.validation.stability import EdgeStability, edge_stability
-from gspviz.analysis.validation.verdict import verdict
+from gspviz.analysis.validation.held_out import FOLDS, CrossValidation, cross_validate
+from gspviz.analysis.validation.null import SHIFTS, ShiftNull, shift_null
+from gspviz.analysis.validation.stability import RUNS, EdgeStability, edge_stability
+from gspviz.analysis.validation.verdict import Verdict, verdict
 from gspviz.arrays import Floats
-from gspviz.components import controls
+from gspviz.components.panels.network_in_view import context, contexts
 from gspviz.components.view import Result, View
 from gspviz.compute import estimate
 from gspviz.compute.calls import Call, call
-from gspviz.compute.storage.library import Stored
-from gspviz.engine.contexts.model import ContextModel
 from gspviz.networks import SEARCHED
 
+SEARCHES_A_CONTEXT_FIT = 5  # a fit with contexts takes about as long as this many plain searches
 
-def offer(view: View, searches: int, cost: int | None = None) -> str:
-    """What to say before a long check, or nothing if it may start by itself.
 
-    It takes as long as `cost` plain searches, if that is more than its `searches`.
-    """
+class Job(NamedTuple, Generic[Result]):
+    """A call, and about how many seconds it takes. A long one waits to be asked for."""
+
+    call: Call[Result]
+    seconds: float
+
+    @property
+    def offer(self) -> str:
+        is_long = estimate.is_long(self.seconds)
+        return f"This will take {estimate.describe_duration(self.seconds)}." if is_long else ""
+
+    def result(self, view: View, *, partial: bool = False) -> Result:
+        return view.need(self.call, offer=self.offer, partial=partial)
+
+
+def job(view: View, searches: float, wanted: Call[Result]) -> Job[Result]:
+    """`wanted`, which takes as long as this many searches of the recording in view."""
     entry = view.entry
     one = estimate.estimate_fit(entry.n_neurons, entry.n_samples, entry.active_share, view.network)
-    return estimate.offer(searches, (cost or searches) * one.seconds)
+    return Job(wanted, searches * one.seconds)
 
 
-def held_out(view: View) -> Call[CrossValidation]:
-    return call(cross_validate, view.recording, view.network, pseudocount=view.pseudocount)
+def settings(view: View) -> dict[str, Any]:
+    """Those of the fit in view, as a check's arguments."""
+    return {
+        "network": view.network,
+        "pseudocount": view.pseudocount,
+        "min_distance": view.min_distance,
+    }
 
 
-def known_verdict(view: View) -> str | None:
-    """The verdict on the fit in view, if it has been reached. This starts nothing."""
-    folds, null = view.peek(held_out(view)), view.peek(shifted_null(view))
+def held_out(view: View) -> Job[CrossValidation]:
+    return job(view, 2 * FOLDS, call(cross_validate, view.recording, **settings(view)))
+
+
+def shifted_null(view: View) -> Job[ShiftNull]:
+    wanted = call(shift_null, view.recording, **settings(view))
+    return job(view, _repeats(view, SHIFTS) + 1, wanted)
+
+
+def shared(view: View, kind: str | None = None) -> Job[SharedInput]:
+    """With the contexts of that `kind`, or else those in view."""
+    wanted = call(shared_input, view.recording, kind or context(view), **settings(view))
+    return job(view, FOLDS * (1 + SEARCHES_A_CONTEXT_FIT), wanted)
+
+
+def suspects(view: View) -> Job[Artefacts]:
+    """Only a network that follows the activity is sure to join duplicates."""
+    model = view.model if view.network in SEARCHED else view.fit("greedy")
+    return Job(call(artefacts, view.recording, model), 0.0)
+
+
+def stability(view: View) -> Job[EdgeStability]:
+    return job(view, _repeats(view, RUNS), call(edge_stability, view.recording, view.model))
+
+
+def known_verdict(view: View) -> Verdict | None:
+    """The verdict on the fit in view, if it has been reached. This starts nothing.
+
+    Of several checks of shared input it quotes the least favourable: one cause is enough.
+    """
+    folds, null = view.peek(held_out(view).call), view.peek(shifted_null(view).call)
     if folds is None or null is None:
         return None
-    return verdict(folds, null, strictest_shared_input(view)).sentence
-
-
-def contexts(view: View) -> dict[str, str]:
-    """The contexts that this recording allows, as a menu's options."""
-    options = {"population": "Found in the activity"}
-    if len(view.entry.labels) > 1:
-        options["labels"] = "The labels"
-    if _has_trials(view.recording):
-        options["trial-time"] = "Time within a trial"
-    return options
-
-
-@lru_cache(maxsize=64)
-def _has_trials(recording: Stored) -> bool:
-    trials = recording.load().trials
-    return trials is not None and trials.max() > 0
-
-
-def context(view: View) -> str:
-    return view.choice("context", contexts(view))
-
-
-def min_distance(view: View) -> float:
-    return view.number("apart", 0, 0, 10**9) if view.entry.dimensions else 0.0
-
-
-def context_model(view: View) -> Call[ContextModel]:
-    return _with_contexts(fit_context, view, context(view))
-
-
-def shared_input_in_view(view: View) -> Call[SharedInput]:
-    return _with_contexts(shared_input, view, context(view))
-
-
-def _with_contexts(function: Callable[..., Result], view: View, kind: str) -> Call[Result]:
-    return call(
-        function,
-        view.recording,
-        kind,
-        network=view.network,
-        min_distance=min_distance(view),
-        pseudocount=view.pseudocount,
-    )
+    order = ("explained", "cannot tell", "survives")
+    scores = min(known_shared_input(view), key=lambda s: order.index(s.outcome), default=None)
+    return verdict(folds, null, scores, view.peek(suspects(view).call))
 
 
 def known_shared_input(view: View) -> list[SharedInput]:
     """The checks that have been run on the fit in view, with any context. This starts nothing."""
-    found = (view.peek(_with_contexts(shared_input, view, kind)) for kind in contexts(view))
+    kinds = dict.fromkeys([context(view), *contexts(view)])
+    found = (view.peek(shared(view, kind).call) for kind in kinds)
     return [scores for scores in found if scores is not None]
-
-
-def strictest_shared_input(view: View) -> SharedInput | None:
-    """One that the network does not survive, if there is any: a single cause is enough."""
-    return min(known_shared_input(view), key=lambda s: s.network_survives, default=None)
-
-
-def shared_input_link(view: View) -> html.A:
-    """To the check that a verdict quotes, or to where one is run."""
-    if (scores := strictest_shared_input(view)) is None:
-        return controls.link("Check for shared input", view.url("/shared-input"))
-    return controls.link("Shared input", view.url("/shared-input", context=scores.context_kind))
-
-
-def suspects(view: View) -> Call[Artefacts]:
-    """Only a network that follows the activity is sure to join duplicates."""
-    model = view.model if view.network in SEARCHED else view.fit("greedy")
-    return call(artefacts, view.recording, model)
 
 
 def known_stability(view: View) -> Floats | None:
     """For each edge of the fit in view, the share of bootstrap runs that found it, if known."""
-    result = view.peek(stability(view))
+    result = view.peek(stability(view).call)
     return None if result is None else result.share
 
 
-def shifted_null(view: View) -> Call[ShiftNull]:
-    return call(shift_null, view.recording, view.network, pseudocount=view.pseudocount)
-
-
-def stability(view: View) -> Call[EdgeStability]:
-    return call(edge_stability, view.recording, view.model)
+def _repeats(view: View, choices: tuple[int, int, int, int]) -> int:
+    return affordable(view.entry.n_neurons, view.entry.n_samples, choices)

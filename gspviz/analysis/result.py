@@ -154,6 +154,11 @@ class Result:
         return display.card(title, facts | {"Warnings": " ".join(self.warnings)}, self.sentence)
 
 
+def own_warnings(result: Result) -> list[str]:
+    """Its `warnings` without those of the reading, for a page that shows these once."""
+    return result._cautions()
+
+
 def analysis(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     """Mark a public analysis. It gets a progress bar, and its result an `origin`.
 

@@ -11,9 +11,9 @@ from gspviz.analysis.predictions.pairs import predict_pairs
 from gspviz.analysis.predictions.responses import predict_responses
 from gspviz.analysis.predictions.synchrony import predict_synchrony
 from gspviz.analysis.predictions.triplets import predict_triplets
+from gspviz.analysis.result import own_warnings
 from gspviz.components import controls
 from gspviz.components.figures import predictions, style
-from gspviz.components.page import Page
 from gspviz.components.panel import Panel
 from gspviz.components.panels import captions
 from gspviz.components.view import View
@@ -36,10 +36,13 @@ def _triplets(side: int, view: View) -> go.Figure:
     return predictions.triplet_predictions(view.need(call(predict_triplets, view.recording, model)))
 
 
-def _answer(view: View) -> html.P:
-    analyses: list[Callable[..., Any]] = [predict_pairs, predict_synchrony]
-    pairs, together = view.need_all(*(call(each, view.recording, view.model) for each in analyses))
-    return html.P(f"{pairs.sentence} {together.sentence}", className="answer")
+def _answer(view: View) -> list[Any]:
+    analyses: list[Callable[..., Any]] = [predict_pairs, predict_synchrony, predict_responses]
+    results = view.need_all(*(call(each, view.recording, view.model) for each in analyses))
+    return [
+        html.P(f"{results[0].sentence} {results[1].sentence}", className="answer"),
+        *(controls.notice(each, "warning") for each in own_warnings(results[2])),
+    ]
 
 
 ANSWER = Panel("predictions-answer", "", "", _answer, kind="text")
@@ -82,7 +85,10 @@ SYNCHRONY = Panel(
 _PAIRED = (PAIRS, RANDOM_PAIRS, TRIPLETS, RANDOM_TRIPLETS)
 
 
-def _layout(view: View) -> Any:
+PANELS = (ANSWER, *_PAIRED, RESPONSES, SYNCHRONY)
+
+
+def layout(view: View) -> Any:
     names = [style.NETWORK_NAMES[kind].lower() for kind in view.network_and_baseline] * 2
     cards = [
         panel.card(view, title=f"{panel.title}: {name}")
@@ -92,14 +98,3 @@ def _layout(view: View) -> Any:
         ANSWER.card(view, classes="bare lead"),
         controls.columns(*cards, RESPONSES.card(view), SYNCHRONY.card(view)),
     ]
-
-
-PAGE = Page(
-    path="/predictions",
-    title="Predictions",
-    question="Does the model predict what it was not given?",
-    layout=_layout,
-    panels=(ANSWER, *_PAIRED, RESPONSES, SYNCHRONY),
-    order=20,
-    one_recording=True,
-)

@@ -9,18 +9,17 @@ from dash import Dash, Input, State, html
 from gspviz.analysis.exploring.tables import Table
 from gspviz.analysis.shared_input.artefacts import Artefacts
 from gspviz.components import controls
-from gspviz.components.figures import artefacts as figures
+from gspviz.components.figures import artefacts as plots
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
 from gspviz.components.view import Nothing, View, Waiting
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
-from gspviz.fitting import SPACED
+from gspviz.files import describe_os_error
 
 
 def _found(view: View) -> Artefacts:
-    return view.need(checks.suspects(view))
+    return checks.suspects(view).result(view)
 
 
 def _summary(view: View) -> list[Any]:
@@ -41,8 +40,8 @@ def _summary(view: View) -> list[Any]:
                 f"{found.touching_pairs:.2%} of pairs are within {found.touching:.3g} {unit}",
             )
         )
-    if (distance := checks.min_distance(view)) and view.network in SPACED:
-        whole, apart = view.need_all(view.model, view.fit(view.network, min_distance=distance))
+    if distance := view.min_distance:
+        whole, apart = view.need_all(view.fit(view.network, min_distance=0.0), view.model)
         tiles.append(
             controls.tile(
                 ["I", html.Sub("G"), f" with no pair closer than {distance:g} {unit}"],
@@ -56,8 +55,7 @@ def _summary(view: View) -> list[Any]:
         id="drop-duplicates",
         className="button small",
     )
-    words = [html.Strong(found.sentence), " ", refit if extra else None]
-    return [controls.notice(words, "warning" if extra else "good"), controls.tiles(*tiles)]
+    return [controls.tiles(*tiles), controls.toolbar(refit) if extra else None]
 
 
 def _duplicates(view: View) -> Table:
@@ -81,8 +79,6 @@ def without_duplicates(view: View) -> str:
     """Add the recording without its extra cells to the library, and return its id."""
     library, extra = view.workspace.library, _found(view).extra_cells
     whole = library.load(view.entry)
-    if whole.ids is None:  # so that the cells can still be told by their former rows
-        whole = replace(whole, ids=np.array([str(row) for row in range(whole.n_neurons)]))
     kept = whole.select(neurons=np.setdiff1d(np.arange(whole.n_neurons), extra))
     dropped = whole.provenance.get("duplicates_removed", 0) + len(extra)
     kept = replace(kept, provenance={**whole.provenance, "duplicates_removed": dropped})
@@ -112,13 +108,13 @@ TOP_EDGES = Panel(
     "top-edges",
     "Information in the top edges",
     "A curve that rises early means that a few pairs carry the result.",
-    lambda view: figures.top_edges(_found(view)),
+    lambda view: plots.top_edges(_found(view)),
 )
 TOUCHING = Panel(
     "touching-cells",
     "Information by distance",
     "Light or spikes that bleed into neighbours show as a steep rise among touching cells.",
-    lambda view: figures.touching_cells(_found(view)),
+    lambda view: plots.touching_cells(_found(view)),
 )
 DUPLICATES = Panel(
     "duplicates",
@@ -127,3 +123,16 @@ DUPLICATES = Panel(
     _duplicates,
     kind="table",
 )
+PANELS = (SUMMARY, TOP_EDGES, TOUCHING, DUPLICATES)
+
+
+def figures(view: View) -> list[Any]:
+    has_positions = view.entry.dimensions > 0
+    return [
+        SUMMARY.card(view, classes="bare"),
+        controls.columns(
+            TOP_EDGES.card(view),
+            TOUCHING.card(view) if has_positions else None,
+            DUPLICATES.card(view, classes="wide short" if has_positions else ""),
+        ),
+    ]
