@@ -8,18 +8,8 @@ theme:
   highlightjs: false # it would come from the internet
 hooks:
   - .ci/mkdocs_hooks.py
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [.]
-          options:
-            heading_level: 3
-            show_root_heading: true
-            show_root_full_path: false
-            show_source: false
-            filters: ["!^_"]
+markdown_extensions:
+  - attr_list
 validation:
   omitted_files: warn
   absolute_links: warn

@@ -4,20 +4,21 @@ A comment such as ``<!-- panels: network /explore -->`` says that the section it
 those panels and pages. Their "?" leads there.
 """
 
-import inspect
 import re
 from functools import cache
 from html import escape
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any
 
 from dash import html
 from flask import Flask, Response, abort, send_from_directory
 
+from gspviz.components.reference import reference
 from gspviz.components.serving.base_url import href
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+
+_REFERENCE = "<!-- reference -->"
 
 
 def register_manual(server: Flask) -> None:
@@ -83,23 +84,10 @@ def _text(name: str) -> str:
 def _rendered(name: str) -> str:
     from markdown import markdown
 
-    text = re.sub(
-        r"^::: (gspviz[\w.]*)$", lambda line: _reference(line[1]), _text(name), flags=re.M
-    )
-    return str(markdown(text, extensions=["fenced_code", "tables", "toc"]))
+    text = with_reference(_text(name))
+    return str(markdown(text, extensions=["attr_list", "fenced_code", "tables", "toc"]))
 
 
-def _reference(module_name: str) -> str:
-    """What ``help()`` says of each public name. The built site has mkdocstrings do this."""
-    module, sections = resolve_name(module_name), []
-    for name in module.__all__:
-        thing, path = getattr(module, name), f"{module_name}.{name}"
-        if inspect.ismodule(thing):
-            continue
-        members = vars(thing).items() if inspect.isclass(thing) else ()
-        methods = [f"{path}.{n}" for n, _ in members if inspect.isroutine(getattr(thing, n, None))]
-        for each in [path, *(method for method in methods if "._" not in method)]:
-            told = inspect.getdoc(documented := resolve_name(each))
-            if told and callable(documented):
-                sections.append(f"### `{each}`\n\n```text\n{told}\n```")
-    return "\n\n".join(sections)
+def with_reference(text: str) -> str:
+    """A page's text, with the API reference where it asks for it."""
+    return text.replace(_REFERENCE, reference()) if _REFERENCE in text else text

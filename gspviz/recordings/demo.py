@@ -1,13 +1,15 @@
 """The simulated demo: a patch of cortex in which everything that gspviz looks for is planted.
 
-Its samples are drawn exactly from a model on a known network. Each assembly is a branch of that
-network. Gratings raise the fields of some assemblies and leave every coupling alone. Arousal
-strengthens the couplings of one assembly and leaves every rate alone. No real data is used.
+Most of its correlations are shared input: now and then one assembly is in an up state, and each
+grating makes one assembly's up state more likely. Only the PV cells of an assembly are coupled to
+each other. Arousal strengthens the couplings of one assembly and leaves every rate alone. Samples
+are drawn exactly, and no real data is used.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize
@@ -18,27 +20,26 @@ from gspviz.arrays import Bools, Floats, Ints, Strings
 from gspviz.engine.model import Model
 from gspviz.recordings.recording import Recording
 
-FORMAT = "simulated demo with planted truth"  # in the provenance
+FORMAT = "simulated demo with planted couplings and shared input"  # in the provenance
 NEURONS, ASSEMBLIES = 800, 8
-EDGES = 2 * NEURONS - 3
 GRATINGS = ("grating 0°", "grating 45°", "grating 90°", "grating 135°")  # each drives an assembly
 AROUSED, SPONTANEOUS = "aroused", "spontaneous"
-CHANGED = ASSEMBLIES - 1  # the assembly whose couplings arousal strengthens
+CHANGED = 0  # the assembly whose couplings arousal strengthens
 
 _SIZES = (135, 125, 115, 105, 95, 85, 75, 65)
 _CELL_TYPES = {"pyramidal": 0.7, "PV": 0.2, "SST": 0.1}
-_PV_PREFERENCE = 12.0  # the odds that a PV cell joins another, against any other cell
-_SHALLOWNESS = 0.45  # the odds of joining an edge, against those of joining the one it grew from
 _FIELD_MICRONS = np.array([1100.0, 700.0, 240.0])
 _TRIAL, _SAMPLES_A_SECOND = 50, 10
 _TRIALS = {AROUSED: 60, **dict.fromkeys(GRATINGS, 15), SPONTANEOUS: 60}
-_WITHIN, _BETWEEN = 1.38, 0.7  # nats: the mean coupling within an assembly, and between two
-_DRIVE, _AROUSAL = 3.0, 1.4  # factors: on a driven neuron's rate, and on a changed coupling
+_COUPLING = 1.5  # nats, on average
+_AROUSAL = 1.8  # the factor on a changed coupling
+_UP_SHARE, _DRIVEN_SHARE = 0.05, 0.3  # of the time that an assembly is up; under its own grating
+_UP_SAMPLES, _UP_FACTOR = 2, 7.0  # how long an up state lasts, and its factor on the rates
 
 
 @dataclass(frozen=True, eq=False)
 class DemoTruth:
-    """What was planted. `J` is in nats, and that of every label but arousal."""
+    """What was planted. `J` is in nats, under every label but arousal; `rates` are in down states."""
 
     assembly: Ints
     cell_type: Strings
@@ -63,25 +64,26 @@ def demo_truth(seed: int = 0) -> DemoTruth:
         0.17,
     )
     positions = np.column_stack([across, random.random(NEURONS)]) * _FIELD_MICRONS
-    edges = _grown(random, assembly, cell_type == "PV")
-    within = np.equal(*assembly[edges].T)
-    J = np.where(
-        within, random.normal(_WITHIN, 0.2, len(edges)), random.normal(_BETWEEN, 0.1, len(edges))
+    coupled = (
+        np.flatnonzero((assembly == each) & (cell_type == "PV")) for each in range(ASSEMBLIES)
     )
-    rates = np.clip(random.lognormal(np.log(0.04), 0.25, NEURONS), 0.02, 0.08)
+    edges = np.concatenate([_strip(random.permutation(neurons)) for neurons in coupled])
+    J = random.normal(_COUPLING, 0.15, len(edges))
+    rates = np.clip(random.lognormal(np.log(0.035), 0.2, NEURONS), 0.02, 0.06)
     return DemoTruth(assembly, cell_type, positions.round(1), edges, J, rates)
 
 
 def demo_recording(seed: int = 0) -> Recording:
-    """The dashboard's simulated demo, in which a network, assemblies and a change are planted.
+    """The dashboard's simulated demo, with a few couplings planted among much shared input.
 
     Args:
         seed: 0 gives the one that the dashboard opens.
 
     Returns:
-        800 simulated neurons with positions and cell types, in 180 labelled trials of 5 s. Four
-        gratings raise the rates of some assemblies. The label "aroused" strengthens the couplings
-        of one, and leaves every rate as it is under "spontaneous".
+        800 simulated neurons with positions and cell types, in 180 labelled trials of 5 s. Each of
+        eight assemblies shares an input, which gratings drive, and only its PV cells are coupled.
+        The label "aroused" strengthens the couplings of one, and leaves every rate as it is under
+        "spontaneous".
 
     Examples:
         >>> import gspviz
@@ -93,14 +95,15 @@ def demo_recording(seed: int = 0) -> Recording:
     random = np.random.default_rng([seed, 1])
     labels = np.repeat(_schedule(random), _TRIAL)
     resting = Model.from_parameters(logit(truth.rates), truth.edges, truth.J)
+    is_up = truth.assembly[:, None] == _up_states(random, labels)
     activity = np.empty((NEURONS, len(labels)), bool)
-    for done, label in enumerate(_TRIALS):
-        progress.report("Simulating neurons", done / len(_TRIALS))
-        driven = truth.assembly == (GRATINGS.index(label) if label in GRATINGS else -1)
-        J = truth.J * np.where(truth.changed & (label == AROUSED), _AROUSAL, 1.0)
-        model = _with_rates(resting, J, truth.rates * np.where(driven, _DRIVE, 1.0))
-        shown = labels == label
-        activity[:, shown] = model.sample(int(shown.sum()), int(random.integers(2**32)))
+    for done, (aroused, up) in enumerate(product((False, True), repeat=2)):
+        progress.report("Simulating neurons", done / 4)
+        J = truth.J * np.where(truth.changed & aroused, _AROUSAL, 1.0)
+        model = _with_rates(resting, J, truth.rates * (_UP_FACTOR if up else 1.0))
+        # No coupling joins two assemblies, so each can take its samples from a model of its own.
+        wanted = (is_up == up) & ((labels == AROUSED) == aroused)
+        activity[wanted] = model.sample(len(labels), int(random.integers(2**32)))[wanted]
     recording = Recording.from_array(
         activity,
         name="Simulated demo",
@@ -125,24 +128,19 @@ def _schedule(random: np.random.Generator) -> Strings:
     return np.concatenate([[*rest, *random.permutation(gratings), *arousal] for _ in range(rounds)])
 
 
-def _grown(random: np.random.Generator, assembly: Ints, is_pv: Bools) -> Ints:
-    """Each neuron joins both ends of an edge of its assembly, most likely an early one."""
-    edges: list[tuple[int, int]] = []
-    for number in range(ASSEMBLIES):
-        first, second, *others = random.permutation(np.flatnonzero(assembly == number)).tolist()
-        if edges:
-            one, other = edges[random.integers(len(edges))]
-            edges += [(one, first), (other, first), (other, second)]
-        own, depths = [(first, second)], [0]
-        for neuron in others:
-            odds = _SHALLOWNESS ** np.array(depths)
-            if is_pv[neuron]:
-                odds *= _PV_PREFERENCE ** is_pv[np.array(own)].sum(axis=1)
-            chosen = random.choice(len(own), p=odds / odds.sum())
-            own += [(end, neuron) for end in own[chosen]]
-            depths += [depths[chosen] + 1] * 2
-        edges += own
-    return np.sort(edges, axis=1)
+def _up_states(random: np.random.Generator, labels: Strings) -> Ints:
+    """In each sample, the assembly that is up, or `ASSEMBLIES` if none is."""
+    shares = np.full((len(labels) // _UP_SAMPLES, ASSEMBLIES), _UP_SHARE)
+    for number, grating in enumerate(GRATINGS):
+        shares[labels[::_UP_SAMPLES] == grating, number] = _DRIVEN_SHARE
+    drawn = (random.random((len(shares), 1)) > shares.cumsum(axis=1)).sum(axis=1)
+    return np.repeat(drawn, _UP_SAMPLES)
+
+
+def _strip(neurons: Ints) -> Ints:
+    """Edges that join each neuron to the two before it: a strip of triangles."""
+    pairs = [np.column_stack([neurons[:-step], neurons[step:]]) for step in (1, 2)]
+    return np.sort(np.concatenate(pairs), axis=1)
 
 
 def _with_rates(like: Model, J: Floats, rates: Floats) -> Model:

@@ -24,4 +24,7 @@ def test_a_panels_question_mark_opens_its_explanation_with_no_internet(page, ser
     expect(manual.locator(":target")).to_have_text("Overview")
     assert manual.locator("article img").first.evaluate("(image) => image.naturalWidth") == 1280
     manual.get_by_role("link", name="Reference").click()
-    expect(manual.get_by_role("heading", name="gspviz.figures.network")).to_be_visible()
+    manual.get_by_role("link", name="cross_validate", exact=True).first.click()
+    expect(manual.locator(":target")).to_have_text("gspviz.cross_validate")
+    manual.locator(":target ~ p").get_by_role("link", name="CrossValidation").first.click()
+    expect(manual.locator(":target")).to_have_text("gspviz.CrossValidation")
