@@ -9,6 +9,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from gspviz.components import controls
 from gspviz.components.manual import help_link
 from gspviz.components.page import Page, all_pages
+from gspviz.components.panels import rebinarizing
 from gspviz.components.panels.export_menu import export_menu
 from gspviz.components.panels.network_in_view import network_menu
 from gspviz.components.sidebar import sidebar
@@ -97,6 +98,8 @@ def _content(page: Page, view: View) -> list[Any]:
             header = html.Header([title, controls.toolbar(export_menu(view, page.exports(view)))])
         if page.one_recording:
             header = _recording_header(page, view)
+            if (cutting := rebinarizing.working(view)) is not None:
+                return [header, *cutting]
             if (question := _ask_before_long_fit(view)) is not None:
                 return [header, question]
         return [header, planted_note(view), html.Div(page.layout(view), className="stack")]
@@ -125,7 +128,7 @@ def _recording_header(page: Page, view: View) -> html.Header:
     return html.Header(
         [
             html.Div([html.H1(title), html.P([html.B(page.title), " · ", *_question(page)])]),
-            controls.toolbar(*network_menu(view), export_menu(view)),
+            controls.toolbar(rebinarizing.control(view), *network_menu(view), export_menu(view)),
         ]
     )
 

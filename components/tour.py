@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from dash import html
 
+from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.components import controls
+from gspviz.components.page import all_pages
 from gspviz.components.view import View
 from gspviz.compute.storage.library import Entry
-from gspviz.recordings import demo
+from gspviz.recordings import demo, spike_demo
 
 
 @dataclass(frozen=True)
@@ -21,81 +24,63 @@ class Stop:
     planted: str
 
 
-_NETWORK = (
-    f"a network of {demo.EDGES:,} positive couplings, with loops, among {demo.NEURONS} neurons"
-)
 _CHANGE = (
-    f"under “{demo.AROUSED}” the couplings of the smallest assembly, A{demo.CHANGED + 1}, are "
-    f"stronger than under “{demo.SPONTANEOUS}”, and no rate differs"
+    f"under “{demo.AROUSED}” the couplings of the largest assembly are stronger than under "
+    f"“{demo.SPONTANEOUS}”, and no rate differs"
 )
 _STOPS = (
-    Stop("/overview", "", "The fit", f"{_NETWORK}. The search is told none of them."),
     Stop(
-        "/structure",
-        "assemblies",
-        "Assemblies",
-        f"{demo.ASSEMBLIES} assemblies, each a branch of the network. Each grating drives one.",
-    ),
-    Stop(
-        "/structure",
-        "groups",
-        "Cell types",
-        "PV cells prefer one another, wherever they lie. So they join the other types less.",
-    ),
-    Stop(
-        "/explore",
-        "raster",
-        "The raster",
-        f"{demo.ASSEMBLIES} assemblies, which show as bands. Four answer to a grating each.",
-    ),
-    Stop(
-        "/validation",
+        "/overview",
         "",
-        "Is it real?",
-        "real couplings and real loops, so the network should beat the null and the tree on "
-        "samples that it has not seen.",
+        "Many edges",
+        f"only {len(demo.demo_truth().edges)} couplings. The search draws {2 * demo.NEURONS - 3:,} "
+        "edges all the same, and spends the rest on shared input.",
     ),
-    Stop(
-        "/shared-input",
-        "",
-        "Or shared input?",
-        "both. Gratings drive four assemblies, and the couplings are real, so the network should "
-        "survive.",
-    ),
+    Stop("/checks", "", "Which are real?", "a few real couplings, among much shared input."),
+    Stop("/explore", "", "One edge", "couplings between PV cells alone. Click a solid edge."),
     Stop("/compare", "", "What changed?", f"{_CHANGE}."),
-    Stop(
-        "/explore",
-        "",
-        "",
-        "each neuron depends on its neighbours in the network, and on the grating.",
-    ),
-    Stop("/predictions", "", "", f"{_NETWORK}. It leaves out only the gratings and arousal."),
-    Stop("/structure", "", "", "a few hubs in each assembly, whose neurons lie close together."),
+    Stop("/explore", "raster", "", f"{demo.ASSEMBLIES} assemblies, which show as bands."),
+    Stop("/model", "assemblies", "", f"{demo.ASSEMBLIES} assemblies. Each grating drives one."),
+    Stop("/model", "groups", "", "couplings between PV cells, and between no others."),
+    Stop("/model", "", "", "shared input, which a network with no contexts can only imitate."),
     Stop("/cohort", "", "", f"{_CHANGE}. It is one population, so no test across animals applies."),
-    Stop("/export", "", "", f"{_NETWORK}. Every export says that it is simulated."),
 )
 _TOUR = [stop for stop in _STOPS if stop.title]
 
 
 def planted_note(view: View) -> html.Div | None:
-    """For a page that shows the demo and nothing else."""
-    here = [stop for stop in _STOPS if stop.path == view.path]
-    if not here or (entry := _demo_in(view)) is None:
+    """For a page that shows a demo and nothing else."""
+    page, entry = all_pages().get(view.path), _only_entry(view)
+    if page is None or entry is None or entry.additions:
         return None
-    stop = next((stop for stop in here if stop.tab == view.text("tab")), here[-1])
-    words = html.P([html.B("Planted: "), stop.planted])
-    return html.Div([words, _steps(view, entry, stop)], className="planted")
+    made = entry.provenance.get("format"), entry.n_neurons
+    if made == (spike_demo.FORMAT, spike_demo.UNITS) and page.one_recording:
+        words = f"{len(spike_demo.LINKS)} links with short lags, under one slow shared drive."
+        return html.Div(html.P([html.B("Planted: "), words]), className="planted")
+    here = [stop for stop in _STOPS if stop.path == page.path]
+    if made != (demo.FORMAT, demo.NEURONS) or not here:
+        return None
+    stop = min(here, key=lambda stop: (stop.tab != view.text("tab"), stop.tab != ""))
+    told = html.P([html.B("Planted: "), stop.planted])
+    return html.Div([told, _steps(view, entry, stop)], className="planted")
 
 
-def _demo_in(view: View) -> Entry | None:
+def against_the_truth(view: View, found: EdgeEvidence) -> str:
+    """For the demo, how many of the edges that stand out were planted. Otherwise nothing."""
+    entry = view.entry
+    if (entry.provenance.get("format"), entry.n_neurons) != (demo.FORMAT, demo.NEURONS):
+        return ""
+    planted = demo.demo_truth(entry.provenance["seed"]).edges @ [demo.NEURONS, 1]
+    right = np.isin(found.edges[found.beyond_shared_input] @ [demo.NEURONS, 1], planted)
+    return f"Of those {len(right):,}, {right.sum():,} are among the {len(planted)} planted."
+
+
+def _only_entry(view: View) -> Entry | None:
     entries = {entry.id: entry for entry in view.workspace.library.entries()}
     ids = {view.text(name).partition(":")[0] for name in ("rec", "a", "b")} - {""}
     if view.path == "/cohort" or not ids:
         ids = set(entries)
-    entry = entries.get(ids.pop()) if len(ids) == 1 else None
-    if entry is None or entry.additions or entry.n_neurons != demo.NEURONS:
-        return None
-    return entry if entry.provenance.get("format") == demo.FORMAT else None
+    return entries.get(ids.pop()) if len(ids) == 1 else None
 
 
 def _steps(view: View, entry: Entry, stop: Stop) -> html.Div | None:

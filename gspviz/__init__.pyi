@@ -7,9 +7,14 @@ from .analysis.conditions.cohort_study import cohort as cohort
 from .analysis.conditions.comparison import compare as compare
 from .analysis.conditions.difference import difference as difference
 from .analysis.conditions.transfer import transfer as transfer
+from .analysis.evidence.edges import edge_evidence as edge_evidence
+from .analysis.evidence.result import EdgeEvidence as EdgeEvidence
 from .analysis.exploring.layout import network_layout as network_layout
+from .analysis.groups.assemblies import Assemblies as Assemblies
 from .analysis.groups.assemblies import assemblies as assemblies
+from .analysis.groups.mixing import GroupCoupling as GroupCoupling
 from .analysis.groups.mixing import group_coupling as group_coupling
+from .analysis.groups.ordering import NeuronOrder as NeuronOrder
 from .analysis.groups.ordering import neuron_order as neuron_order
 from .analysis.origin import Origin as Origin
 from .analysis.predictions.pairs import PairPredictions as PairPredictions
@@ -22,6 +27,8 @@ from .analysis.predictions.triplets import TripletPredictions as TripletPredicti
 from .analysis.predictions.triplets import predict_triplets as predict_triplets
 from .analysis.result import Result as Result
 from .analysis.result import load_result as load_result
+from .analysis.sensitivity import Sensitivity as Sensitivity
+from .analysis.sensitivity import sensitivity as sensitivity
 from .analysis.shared_input.artefacts import artefacts as artefacts
 from .analysis.shared_input.context_fit import fit_context as fit_context
 from .analysis.shared_input.survival import shared_input as shared_input
@@ -37,6 +44,8 @@ from .analysis.structure.thermodynamics import Thermodynamics as Thermodynamics
 from .analysis.structure.thermodynamics import thermodynamics as thermodynamics
 from .analysis.structure.topology import Topology as Topology
 from .analysis.structure.topology import topology as topology
+from .analysis.timing.links import Timing as Timing
+from .analysis.timing.links import timing as timing
 from .analysis.validation.held_out import CrossValidation as CrossValidation
 from .analysis.validation.held_out import cross_validate as cross_validate
 from .analysis.validation.learning_curve import LearningCurve as LearningCurve
@@ -65,6 +74,7 @@ from .fitting import fit_moments as fit_moments
 from .recordings.demo import demo_recording as demo_recording
 from .recordings.loading import load as load
 from .recordings.recording import Recording as Recording
+from .recordings.spike_demo import spike_demo as spike_demo
 from .showing import show as show
 
 __version__: str

@@ -12,6 +12,7 @@ from gspviz.components.figures import comparison_measures as _comparison_measure
 from gspviz.components.figures import comparison_network as _comparison_network
 from gspviz.components.figures import couplings as _couplings
 from gspviz.components.figures import drops as _drops
+from gspviz.components.figures import evidence as _evidence
 from gspviz.components.figures import groups as _groups
 from gspviz.components.figures import information as _information
 from gspviz.components.figures import network as _network
@@ -19,8 +20,10 @@ from gspviz.components.figures import overlay as _overlay
 from gspviz.components.figures import predictions as _predictions
 from gspviz.components.figures import raster as _raster
 from gspviz.components.figures import recovery as _recovery
+from gspviz.components.figures import sensitivity as _sensitivity
 from gspviz.components.figures import shared_input as _shared_input
 from gspviz.components.figures import thermodynamics as _thermodynamics
+from gspviz.components.figures import timing as _timing
 from gspviz.components.figures import topology as _topology
 from gspviz.components.figures import validation as _validation
 
@@ -69,5 +72,9 @@ touching_cells = _checked(_artefacts.touching_cells)
 whole_raster = _checked(_raster.whole_raster)
 assembly_activity = _checked(_groups.assembly_activity)
 group_coupling = _checked(_groups.group_coupling)
+edge_evidence = _checked(_evidence.edge_evidence)
+sensitivity = _checked(_sensitivity.sensitivity)
+timing = _checked(_timing.timing)
+correlogram = _checked(_timing.correlogram)
 
 __all__ = sorted(name for name in globals() if not name.startswith("_"))

@@ -4,52 +4,53 @@ from typing import Any
 
 from dash import html
 
-from gspviz.analysis.validation.verdict import UNCHECKED
+from gspviz.analysis.validation import checklist
 from gspviz.components import controls
 from gspviz.components.page import Page
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
+from gspviz.components.panels.evidence import EVIDENCE
 from gspviz.components.panels.headline import headline
 from gspviz.components.panels.main_plots import PLOTS
 from gspviz.components.view import View
-
-_NEGLIGIBLE = 0.05  # duplicates with a smaller share of I_G are listed only on their own page
+from gspviz.compute.estimate import estimate_fit
+from gspviz.recordings.importing.options import in_page_words
 
 
 def _summary(view: View) -> list[Any]:
     model = view.need(view.model)
-    others = [kind for kind in ("greedy", "tree", "random") if kind != view.network]
-    content = headline(model, view.need_all(*map(view.fit, others)))
-    return [*content, _what_is_known(view), *_duplicates(view)]
+    return [*headline(model, view.need_all(*map(view.fit, _baselines(view)))), *_cautions(view)]
 
 
-def _what_is_known(view: View) -> Any:
-    def links(label: str) -> html.Span:
-        both: list[Any] = [
-            controls.link(label, view.url("/validation")),
-            " · ",
-            checks.shared_input_link(view),
-        ]
-        return html.Span(both, className="live")
-
-    if verdict := checks.known_verdict(view):
-        return controls.notice([verdict, " ", links("Validation")])
-    scores = checks.strictest_shared_input(view)
-    words: list[Any] = [
-        "This information is measured on the data that was fitted. ",
-        UNCHECKED if scores is None else scores.sentence,
-        " ",
-        links("Check how much of it is real"),
+def _baselines(view: View) -> list[str]:
+    """Those that are quick, or that are known already. The shortlist stands for the exact search."""
+    kinds = ["tree", "random"] if view.network == "shortlist" else ["greedy", "tree", "random"]
+    size = view.entry.n_neurons, view.entry.n_samples, view.entry.active_share
+    return [
+        kind
+        for kind in kinds
+        if kind != view.network
+        and (not estimate_fit(*size, kind).is_long or view.peek(view.fit(kind)) is not None)
     ]
-    return html.P(words, className="aside")
 
 
-def _duplicates(view: View) -> list[Any]:
-    found = view.need(checks.suspects(view))
-    if found.duplicate_share < _NEGLIGIBLE:
-        return []
-    listed = controls.link("See them", view.url("/shared-input", tab="artefacts"))
-    return [controls.notice([found.sentence, " ", listed], "warning")]
+def _cautions(view: View) -> list[Any]:
+    """The verdict if it is known, then the doubts about the recording itself."""
+    judged, duplicates = checks.known_verdict(view), view.need(checks.suspects(view).call)
+    words = "These figures are measured on the data that was fitted, which flatters them."
+    label = "Check how much of it is real" if judged is None else "Checks"
+    said: list[Any] = [judged.sentence if judged else words, " ", _to_checks(view, label)]
+    content: list[Any] = [html.P(said, className="aside live")]
+    if checklist.artefacts(duplicates).outcome != "passed":
+        listed = _to_checks(view, "See them", "artefacts")
+        content.append(controls.notice([duplicates.sentence, " ", listed], "warning live"))
+    if doubts := view.entry.provenance.get("warnings"):
+        content.append(controls.notice(in_page_words(" ".join(doubts)), "warning live"))
+    return content
+
+
+def _to_checks(view: View, label: str, row: str | None = None) -> html.A:
+    return controls.link(label, view.url("/checks", open=row))
 
 
 SUMMARY = Panel("summary", "", "", _summary, kind="text")
@@ -57,6 +58,7 @@ SUMMARY = Panel("summary", "", "", _summary, kind="text")
 
 def _layout(view: View) -> list[Any]:
     return [
+        EVIDENCE.card(view, classes="bare lead"),
         SUMMARY.card(view, classes="bare"),
         controls.columns(*(plot.card(view) for plot in PLOTS)),
     ]
@@ -65,9 +67,9 @@ def _layout(view: View) -> list[Any]:
 PAGE = Page(
     path="/overview",
     title="Overview",
-    question="What did the fit find?",
+    question="What did it find?",
     layout=_layout,
-    panels=(SUMMARY, *PLOTS),
+    panels=(EVIDENCE, SUMMARY, *PLOTS),
     order=10,
     one_recording=True,
 )

@@ -14,14 +14,19 @@ from gspviz.compute.calls import call
 from gspviz.errors import InputError
 from gspviz.files import describe_os_error
 from gspviz.recordings.demo import NEURONS, demo_recording
+from gspviz.recordings.spike_demo import UNITS, spike_demo
 
 
 def _open_demo(view: View) -> str:
+    make = spike_demo if view.text("demo") == "spikes" else demo_recording
     try:
-        entry = view.workspace.library.add(view.need(call(demo_recording)))
+        recording = make() if make is spike_demo else view.need(call(make))  # spikes are not cached
+        entry = view.workspace.library.add(recording)
     except OSError as error:
         raise InputError(describe_os_error(error)) from error
-    controls.navigate(f"/overview?rec={entry.id}", replace=True)
+    controls.navigate(
+        f"/{'explore' if make is spike_demo else 'overview'}?rec={entry.id}", replace=True
+    )
     return "Opening the demo…"
 
 
@@ -50,16 +55,21 @@ EXAMPLE = Panel("example", "Mouse V1", f"{example.CREDIT}.", _open_example, kind
 
 
 def _layout(view: View) -> list[Any]:
-    if view.flag("demo"):
+    if view.text("demo"):
         return [DEMO.card(view)]
     if view.flag("example"):
         return [EXAMPLE.card(view), controls.link("Back", "/")]
     choices = [
         controls.choice_card(
             "Try the demo",
-            f"{NEURONS} simulated neurons with a planted network, assemblies and cell types, and a "
-            "short tour of how they are found. Nothing to download.",
+            f"{NEURONS} simulated neurons: many edges drawn, a few real, and a one-minute tour of "
+            "how to tell which.",
             controls.link("Open the simulated demo", "/?demo=1", "button primary"),
+        ),
+        controls.choice_card(
+            "Try spikes",
+            f"{UNITS} simulated units with planted links, to see who fires first.",
+            controls.link("Open the spike demo", "/?demo=spikes", "button"),
         ),
         controls.choice_card(
             "Try real data",

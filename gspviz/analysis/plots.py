@@ -19,4 +19,10 @@ PLOTS = {
     "Topology": "topology:degrees",
     "TripletPredictions": "predictions:triplet_predictions",
     "Verdict": "validation:verdict",
+    "Assemblies": "groups:assembly_sizes",
+    "EdgeEvidence": "evidence:edge_evidence",
+    "GroupCoupling": "groups:group_coupling",
+    "NeuronOrder": "groups:neuron_order",
+    "Sensitivity": "sensitivity:sensitivity",
+    "Timing": "timing:timing",
 }

@@ -26,7 +26,7 @@ INDEPENDENT = {
 }
 # Neurons and seeds. Each size has its own default number of shifts: 99, 99 and 19.
 POPULATIONS = ((5, 40), (60, 25), (700, 15))
-FIRST_SEED = 52_000  # these seeds played no part in choosing the allowance for the seam
+FIRST_SEED = 73_000  # these seeds played no part in choosing the allowance for the seam
 
 
 def run():

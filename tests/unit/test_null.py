@@ -50,7 +50,7 @@ def test_the_threshold_is_the_prediction_limit_plus_the_seam():
     # Student's t with two degrees of freedom has its 99.9% point at 22.327.
     limit = 10 + 22.327 * np.sqrt(4 / 3)
     assert null_of([9.0, 10.0, 11.0]).threshold == pytest.approx(limit, abs=1e-3)
-    assert null_of([9.0, 10.0, 11.0], memory=25).threshold == pytest.approx(limit + 1, abs=1e-3)
+    assert null_of([9.0, 10.0, 11.0], memory=25).threshold == pytest.approx(limit + 2, abs=1e-3)
 
 
 def test_a_fit_that_only_equals_one_outlying_copy_is_not_above_chance():

@@ -43,7 +43,7 @@ LINES = {
     ),
     "artefacts": Line("Artefacts", checks.suspects, checklist.artefacts, artefacts.figures),
     "sensitivity": Line(
-        "Sensitivity", reading.sensitivity_job, checklist.sensitivity, reading.sensitivity_figures
+        "Sensitivity", reading.sensitivity_job, reading.sensitivity_row, reading.sensitivity_figures
     ),
     "edges": Line("Single edges", edges.job, checklist.single_edges, edges.figures),
 }
@@ -84,13 +84,26 @@ def _verdict(view: View) -> list[Any]:
     return [controls.notice(html.Strong(judged.sentence), tone)]
 
 
-def _row(line: Line, view: View) -> html.Div:
+def _found(line: Line, view: View) -> tuple[Row, list[str]]:
+    """The row and its own warnings. A check that this recording does not allow cannot tell."""
     if line.job is None:
-        row, cautions = line.row(view.entry.provenance.get("warnings", ())), []
-    else:
-        result = _when_run(view, line.job(view), "Not run yet.")
-        row = line.row(result)
-        cautions = [each for each in own_warnings(result) if each not in row.sentence]
+        return line.row(view.entry.provenance.get("warnings", ())), []
+    try:
+        job = line.job(view)
+    except Nothing as reason:
+        return Row(line.title, "cannot tell", str(reason)), []
+    try:
+        result = _when_run(view, job, "Not run yet.")
+    except Waiting as waiting:
+        if (failure := waiting.status.failure) is None or failure.retry:
+            raise
+        return Row(line.title, "cannot tell", failure.message), []
+    row = line.row(result)
+    return row, [each for each in own_warnings(result) if each not in row.sentence]
+
+
+def _row(line: Line, view: View) -> html.Div:
+    row, cautions = _found(line, view)
     words = [
         html.P(in_page_words(" ".join([row.sentence, *cautions]))),
         html.P(row.next_step, className="next") if row.next_step else None,

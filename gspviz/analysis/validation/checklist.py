@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.shared_input.artefacts import Artefacts
 from gspviz.analysis.shared_input.survival import SharedInput
 from gspviz.analysis.validation.held_out import CrossValidation
@@ -63,3 +64,11 @@ def artefacts(found: Artefacts) -> Row:
         return Row("Artefacts", "passed", found.sentence)
     step = "Keep one cell of each pair, or set a minimum distance, and fit again."
     return Row("Artefacts", "caution", found.sentence, step)
+
+
+def single_edges(found: EdgeEvidence) -> Row:
+    name = "Single edges"
+    if found.beyond_shared_input.any():
+        step = "Point only at those that stand out from shared input, and give their q-values."
+        return Row(name, "caution" if found.neuropil else "passed", found.sentence, step)
+    return Row(name, "failed", found.sentence, "Point at no single edge or hub of this network.")

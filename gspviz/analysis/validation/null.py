@@ -26,8 +26,8 @@ SHIFTS = (99, 19, 9, 4)
 _SHORT = 100
 _CONFIDENCE = 0.999
 # To first order a seam costs a share (autocorrelation time) / T of the chance information. That
-# time is underestimated when it nears the recording's length, and this factor covers that.
-_SEAM_SAFETY = 4.0
+# time falls short for noisy signals, and when it nears the length T. This factor covers both.
+_SEAM_SAFETY = 8.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
