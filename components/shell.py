@@ -15,7 +15,7 @@ from gspviz.components.panels.network_in_view import network_menu
 from gspviz.components.sidebar import sidebar
 from gspviz.components.tour import planted_note
 from gspviz.components.view import View
-from gspviz.compute.estimate import estimate_fit
+from gspviz.compute.estimate import estimate_fit, shortlist_offer
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
 
@@ -135,14 +135,16 @@ def _recording_header(page: Page, view: View) -> html.Header:
 
 def _ask_before_long_fit(view: View) -> html.Div | None:
     entry = view.entry
-    estimate = estimate_fit(entry.n_neurons, entry.n_samples, entry.active_share, view.network)
+    shape = entry.n_neurons, entry.n_samples, entry.active_share
+    estimate = estimate_fit(*shape, view.network)
     if not estimate.is_long or view.workspace.jobs.status(view.model).state != "absent":
         return None
     size = f"{entry.n_neurons:,} neurons × {entry.n_samples:,} samples"
-    return html.Div(
-        [
-            html.P(f"The search of {size} will take {estimate}."),
-            html.Button("Fit", id="start-long-fit", className="button primary"),
-        ],
-        className="card message",
-    )
+    content: list[Any] = [
+        html.P(f"The search of {size} will take {estimate}."),
+        html.Button("Fit", id="start-long-fit", className="button primary"),
+    ]
+    if view.network in ("greedy", "refined") and (offer := shortlist_offer(*shape)):
+        quicker = controls.link("Use the shortlist", view.url(network="shortlist"), "button")
+        content += [html.P(offer), quicker]
+    return html.Div(content, className="card message")

@@ -1,4 +1,4 @@
-"""One folder a family, one module a question: a plain function that returns a frozen dataclass.
+"""One folder a family, one module a question: a plain function that returns a `Result`.
 
 Every public analysis is at the top of `gspviz`. Programs written for release 0.1 import them from
 flat paths such as ``gspviz.analysis.topology``, which lead to the same modules.
