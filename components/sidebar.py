@@ -7,6 +7,7 @@ from dash import html
 from gspviz.components.controls import icon, link, script_button
 from gspviz.components.page import all_pages
 from gspviz.components.panel import Panel
+from gspviz.components.panels.network_in_view import drawn_model
 from gspviz.components.serving.base_url import href
 from gspviz.components.view import View
 from gspviz.compute.storage.library import Entry
@@ -57,6 +58,8 @@ def _row(view: View, entry: Entry) -> html.A:
     workspace = view.workspace
     network = view.network if is_possible(view.network, entry.dimensions > 0) else "greedy"
     status = workspace.jobs.status(view.fit(network, workspace.library.stored(entry)))
+    if view.with_contexts and entry.id == view.text("rec"):
+        status = workspace.jobs.status(drawn_model(view))
     state = "absent" if status.failure and status.failure.cancelled else status.state
     words = {
         "absent": "not fitted",

@@ -58,21 +58,22 @@ def planted_note(view: View) -> html.Div | None:
         words = f"{len(spike_demo.LINKS)} links with short lags, under one slow shared drive."
         return html.Div(html.P([html.B("Planted: "), words]), className="planted")
     here = [stop for stop in _STOPS if stop.path == page.path]
-    if made != (demo.FORMAT, demo.NEURONS) or not here:
+    if not is_demo(entry) or not here:
         return None
     stop = min(here, key=lambda stop: (stop.tab != view.text("tab"), stop.tab != ""))
     told = html.P([html.B("Planted: "), stop.planted])
     return html.Div([told, _steps(view, entry, stop)], className="planted")
 
 
-def against_the_truth(view: View, found: EdgeEvidence) -> str:
-    """For the demo, how many of the edges that stand out were planted. Otherwise nothing."""
-    entry = view.entry
-    if (entry.provenance.get("format"), entry.n_neurons) != (demo.FORMAT, demo.NEURONS):
-        return ""
+def is_demo(entry: Entry) -> bool:
+    return (entry.provenance.get("format"), entry.n_neurons) == (demo.FORMAT, demo.NEURONS)
+
+
+def against_the_truth(entry: Entry, found: EdgeEvidence) -> str:
+    """For the demo, how many of the edges that stand out were planted."""
     planted = demo.demo_truth(entry.provenance["seed"]).edges @ [demo.NEURONS, 1]
     right = np.isin(found.edges[found.beyond_shared_input] @ [demo.NEURONS, 1], planted)
-    return f"Of those {len(right):,}, {right.sum():,} are among the {len(planted)} planted."
+    return f"Of the {len(right):,} that stand out, {right.sum():,} were planted."
 
 
 def _only_entry(view: View) -> Entry | None:

@@ -9,6 +9,7 @@ from .analysis.conditions.difference import difference as difference
 from .analysis.conditions.transfer import transfer as transfer
 from .analysis.evidence.edges import edge_evidence as edge_evidence
 from .analysis.evidence.result import EdgeEvidence as EdgeEvidence
+from .analysis.exploring.layout import Layout as Layout
 from .analysis.exploring.layout import network_layout as network_layout
 from .analysis.groups.assemblies import Assemblies as Assemblies
 from .analysis.groups.assemblies import assemblies as assemblies
@@ -72,6 +73,7 @@ from .export.model_npz import load_model as load_model
 from .fitting import fit as fit
 from .fitting import fit_moments as fit_moments
 from .recordings.demo import demo_recording as demo_recording
+from .recordings.importing.recipes import save_recipe as save_recipe
 from .recordings.loading import load as load
 from .recordings.recording import Recording as Recording
 from .recordings.spike_demo import spike_demo as spike_demo

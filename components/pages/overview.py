@@ -9,12 +9,12 @@ from gspviz.components import controls
 from gspviz.components.page import Page
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
-from gspviz.components.panels.evidence import EVIDENCE
+from gspviz.components.panels.evidence import EVIDENCE, needed_evidence
 from gspviz.components.panels.headline import headline
 from gspviz.components.panels.main_plots import PLOTS
+from gspviz.components.tour import against_the_truth, is_demo
 from gspviz.components.view import View
 from gspviz.compute.estimate import estimate_fit
-from gspviz.recordings.importing.options import in_page_words
 
 
 def _summary(view: View) -> list[Any]:
@@ -35,7 +35,7 @@ def _baselines(view: View) -> list[str]:
 
 
 def _cautions(view: View) -> list[Any]:
-    """The verdict if it is known, then the doubts about the recording itself."""
+    """The verdict if it is known, and any duplicates that matter."""
     judged, duplicates = checks.known_verdict(view), view.need(checks.suspects(view).call)
     words = "These figures are measured on the data that was fitted, which flatters them."
     label = "Check how much of it is real" if judged is None else "Checks"
@@ -44,8 +44,6 @@ def _cautions(view: View) -> list[Any]:
     if checklist.artefacts(duplicates).outcome != "passed":
         listed = _to_checks(view, "See them", "artefacts")
         content.append(controls.notice([duplicates.sentence, " ", listed], "warning live"))
-    if doubts := view.entry.provenance.get("warnings"):
-        content.append(controls.notice(in_page_words(" ".join(doubts)), "warning live"))
     return content
 
 
@@ -53,12 +51,18 @@ def _to_checks(view: View, label: str, row: str | None = None) -> html.A:
     return controls.link(label, view.url("/checks", open=row))
 
 
+def _planted(view: View) -> html.P:
+    return html.P(against_the_truth(view.entry, needed_evidence(view)), className="answer")
+
+
+PLANTED = Panel("planted-found", "", "", _planted, kind="text")
 SUMMARY = Panel("summary", "", "", _summary, kind="text")
 
 
 def _layout(view: View) -> list[Any]:
     return [
         EVIDENCE.card(view, classes="bare lead"),
+        PLANTED.card(view, classes="bare run") if is_demo(view.entry) else None,
         SUMMARY.card(view, classes="bare"),
         controls.columns(*(plot.card(view) for plot in PLOTS)),
     ]
@@ -69,7 +73,7 @@ PAGE = Page(
     title="Overview",
     question="What did it find?",
     layout=_layout,
-    panels=(EVIDENCE, SUMMARY, *PLOTS),
+    panels=(EVIDENCE, PLANTED, SUMMARY, *PLOTS),
     order=10,
     one_recording=True,
 )

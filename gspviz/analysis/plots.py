@@ -25,4 +25,5 @@ PLOTS = {
     "NeuronOrder": "groups:neuron_order",
     "Sensitivity": "sensitivity:sensitivity",
     "Timing": "timing:timing",
+    "Layout": "layout:laid_out",
 }

@@ -18,7 +18,15 @@ from tests.analyses import OF_A_RECORDING, OF_NO_RECORDING
 
 # They give recordings, models or a view, and answer no question.
 NOT_ANALYSES = {"load", "load_model", "load_result", "save_model", "show", "demo_recording"}
-NOT_ANALYSES |= {"fit", "fit_moments", "fit_context", "plant", "simulate", "spike_demo"}
+NOT_ANALYSES |= {
+    "fit",
+    "fit_moments",
+    "fit_context",
+    "plant",
+    "simulate",
+    "spike_demo",
+    "save_recipe",
+}
 DOUBT = "A doubt <b>about</b> the reading."
 
 

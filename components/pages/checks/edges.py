@@ -13,7 +13,7 @@ from gspviz.components.panels.evidence import evidence
 from gspviz.components.panels.network_in_view import drawn_model
 from gspviz.components.view import Nothing, View
 
-_SEARCHES = 30  # it takes about as long as this many
+_SEARCHES = 20  # it takes about as long as this many
 
 
 def job(view: View) -> checks.Job[EdgeEvidence]:
