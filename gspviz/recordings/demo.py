@@ -63,6 +63,8 @@ def demo_truth(seed: int = 0) -> DemoTruth:
         0.1,
         0.17,
     )
+    # PV cells lie anywhere: couplings that were all short would look like neuropil.
+    across = np.where((cell_type == "PV")[:, None], random.random((NEURONS, 2)), across)
     positions = np.column_stack([across, random.random(NEURONS)]) * _FIELD_MICRONS
     coupled = (
         np.flatnonzero((assembly == each) & (cell_type == "PV")) for each in range(ASSEMBLIES)
