@@ -16,7 +16,7 @@ from gspviz.compute import estimate
 from gspviz.compute.calls import Call, call
 from gspviz.networks import SEARCHED
 
-SEARCHES_A_CONTEXT_FIT = 5  # a fit with contexts takes about as long as this many plain searches
+SEARCHES_A_CONTEXT_FIT = 15  # a fit with contexts takes about as long as this many plain searches
 
 
 class Job(NamedTuple, Generic[Result]):

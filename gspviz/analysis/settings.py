@@ -125,5 +125,7 @@ def _reproduces(model: Model | ContextModel, recording: Recording) -> bool:
     fitted = np.concatenate([model.means, model.edge_moments]) * (recording.n_samples + 1)
     slack = 1.01 + 2e-6 * recording.n_samples
     if isinstance(model, ContextModel) and model.prior:
-        slack = 2 * slack + np.sqrt(seen)
+        # Shrinking moves some edges far from their counts, but no neuron.
+        is_near = abs(fitted - seen) <= 2 * slack + np.sqrt(seen)
+        return bool(is_near[: len(model.neurons)].all())
     return bool((abs(fitted - seen) <= slack).all())

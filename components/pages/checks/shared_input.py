@@ -41,8 +41,7 @@ def _counts(view: View) -> go.Figure:
 BARS = Panel(
     "shared-bars",
     "What predicts unseen samples",
-    "The network survives only if what it adds to the contexts is reliably more than shared input "
-    "alone would add.",
+    "The network survives if both together pass the dashed line.",
     lambda view: plots.shared_input(checks.shared(view).result(view, partial=True)),
 )
 COUPLINGS = Panel(

@@ -323,11 +323,15 @@ def independent_likelihood(model: Model, recording: Recording) -> float:
 
 
 def reliably_positive(per_fold: Floats) -> bool:
-    """Whether the mean over folds is above zero, by a one-sided t-test at 5%.
+    """Whether the mean over folds is above zero, by a one-sided t-test at 5%."""
+    return bool(per_fold.mean() > margin_of_error(per_fold) + 1e-9)
+
+
+def margin_of_error(per_fold: Floats) -> float:
+    """How far the mean over folds may lie from the truth, on one side, at 95% confidence.
 
     Folds share training samples, so their scatter understates the error of their mean. Nadeau
     and Bengio's correction adds the ratio of held-out to training samples to the usual 1/k.
     """
     k = len(per_fold)
-    error = per_fold.std(ddof=1) * sqrt(1 / k + 1 / (k - 1))
-    return bool(per_fold.mean() > stdtrit(k - 1, _CONFIDENCE) * error + 1e-9)
+    return float(stdtrit(k - 1, _CONFIDENCE) * per_fold.std(ddof=1) * sqrt(1 / k + 1 / (k - 1)))
