@@ -23,7 +23,7 @@ def _summary(view: View) -> list[Any]:
 
 
 def _baselines(view: View) -> list[str]:
-    """Those that are quick, or that are known already. The shortlist stands for the exact search."""
+    """Those that are quick or known already. The shortlist stands for the exact search."""
     kinds = ["tree", "random"] if view.network == "shortlist" else ["greedy", "tree", "random"]
     size = view.entry.n_neurons, view.entry.n_samples, view.entry.active_share
     return [

@@ -39,7 +39,7 @@ _UP_SAMPLES, _UP_FACTOR = 2, 7.0  # how long an up state lasts, and its factor o
 
 @dataclass(frozen=True, eq=False)
 class DemoTruth:
-    """What was planted. `J` is in nats, under every label but arousal; `rates` are in down states."""
+    """What was planted. `J` is in nats, but for arousal; `rates` are those of down states."""
 
     assembly: Ints
     cell_type: Strings
