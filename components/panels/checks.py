@@ -10,7 +10,7 @@ from gspviz.analysis.validation.null import SHIFTS, ShiftNull, shift_null
 from gspviz.analysis.validation.stability import RUNS, EdgeStability, edge_stability
 from gspviz.analysis.validation.verdict import Verdict, verdict
 from gspviz.arrays import Floats
-from gspviz.components.panels.network_in_view import context, contexts
+from gspviz.components.panels.network_in_view import context, context_argument, contexts
 from gspviz.components.view import Result, View
 from gspviz.compute import estimate
 from gspviz.compute.calls import Call, call
@@ -61,7 +61,7 @@ def shifted_null(view: View) -> Job[ShiftNull]:
 
 def shared(view: View, kind: str | None = None) -> Job[SharedInput]:
     """With the contexts of that `kind`, or else those in view."""
-    wanted = call(shared_input, view.recording, kind or context(view), **settings(view))
+    wanted = call(shared_input, view.recording, context_argument(view, kind), **settings(view))
     return job(view, FOLDS * (1 + SEARCHES_A_CONTEXT_FIT), wanted)
 
 

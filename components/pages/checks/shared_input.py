@@ -9,7 +9,12 @@ from gspviz.components import controls
 from gspviz.components.figures import shared_input as plots
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
-from gspviz.components.panels.network_in_view import context, context_model, contexts
+from gspviz.components.panels.network_in_view import (
+    context,
+    context_argument,
+    context_model,
+    contexts,
+)
 from gspviz.components.view import CONTEXT_NETWORK, View
 from gspviz.compute.calls import Call, call
 from gspviz.engine.contexts.model import ContextModel
@@ -24,7 +29,7 @@ def _model(view: View) -> Call[ContextModel]:
 
 def _couplings(view: View) -> go.Figure:
     _model(view)
-    wanted = call(effects.coupling_change, view.recording, view.model, context(view))
+    wanted = call(effects.coupling_change, view.recording, view.model, context_argument(view))
     return plots.coupling_change(view.need(wanted))
 
 
