@@ -23,7 +23,7 @@ from gspviz.errors import InputError
 from gspviz.export.description import CITATION
 
 _SCRIPTS = "app core/marks core/selection core/controls core/fullscreen plots/* pages/report"
-_TABLE_ROWS = 15
+_TABLE_ROWS = 200
 # What only works against a server.
 _LEFT_OUT = re.compile(r"\b(toolbar|tabs|field|button|state|live)\b")
 
@@ -160,7 +160,10 @@ def _head(table: Table) -> list[Any]:
 
     lines = [html.Tr([cell(row[field]) for field in fields.values()]) for row in rows]
     return [
-        html.Table([html.Tr([html.Th(heading) for heading in fields]), *lines], className="plain"),
+        html.Div(
+            html.Table([html.Tr([html.Th(each) for each in fields]), *lines], className="plain"),
+            className="rows",
+        ),
         html.P(f"Showing {len(rows)} of {len(table):,} rows.", className="aside"),
     ]
 

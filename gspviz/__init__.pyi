@@ -2,10 +2,17 @@
 
 from . import analysis as analysis
 from . import figures as figures
+from .analysis.conditions.ceiling import NoiseCeiling as NoiseCeiling
 from .analysis.conditions.ceiling import noise_ceiling as noise_ceiling
+from .analysis.conditions.cohort_study import CohortStudy as CohortStudy
 from .analysis.conditions.cohort_study import cohort as cohort
+from .analysis.conditions.comparison import Comparison as Comparison
 from .analysis.conditions.comparison import compare as compare
 from .analysis.conditions.difference import difference as difference
+from .analysis.conditions.difference_result import Difference as Difference
+from .analysis.conditions.group_comparison import GroupComparison as GroupComparison
+from .analysis.conditions.group_comparison import compare_groups as compare_groups
+from .analysis.conditions.transfer import Transfer as Transfer
 from .analysis.conditions.transfer import transfer as transfer
 from .analysis.evidence.edges import edge_evidence as edge_evidence
 from .analysis.evidence.result import EdgeEvidence as EdgeEvidence
@@ -30,8 +37,10 @@ from .analysis.result import Result as Result
 from .analysis.result import load_result as load_result
 from .analysis.sensitivity import Sensitivity as Sensitivity
 from .analysis.sensitivity import sensitivity as sensitivity
+from .analysis.shared_input.artefacts import Artefacts as Artefacts
 from .analysis.shared_input.artefacts import artefacts as artefacts
 from .analysis.shared_input.context_fit import fit_context as fit_context
+from .analysis.shared_input.outcome import SharedInput as SharedInput
 from .analysis.shared_input.survival import shared_input as shared_input
 from .analysis.structure.entropy_drops import EntropyDrops as EntropyDrops
 from .analysis.structure.entropy_drops import entropy_drops as entropy_drops

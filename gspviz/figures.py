@@ -6,6 +6,7 @@ Each takes the result of an analysis at the top of `gspviz`; its ``help()`` says
 from gspviz.arguments import checked as _checked
 from gspviz.components.figures import artefacts as _artefacts
 from gspviz.components.figures import cohort as _cohort
+from gspviz.components.figures import cohort_animals as _cohort_animals
 from gspviz.components.figures import comparison as _comparison
 from gspviz.components.figures import comparison_checks as _comparison_checks
 from gspviz.components.figures import comparison_measures as _comparison_measures
@@ -76,5 +77,6 @@ edge_evidence = _checked(_evidence.edge_evidence)
 sensitivity = _checked(_sensitivity.sensitivity)
 timing = _checked(_timing.timing)
 correlogram = _checked(_timing.correlogram)
+animals = _checked(_cohort_animals.animals)
 
 __all__ = sorted(name for name in globals() if not name.startswith("_"))

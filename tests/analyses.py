@@ -28,6 +28,9 @@ OF_A_RECORDING = {
     "check": gspviz.check,
     "cohort": lambda x, model: gspviz.cohort(animals(x), "a"),
     "compare": lambda x, model: gspviz.compare(*map(gspviz.fit, halves(x))),
+    "compare_groups": lambda x, model: gspviz.compare_groups(
+        {name: [each[name] for each in animals(x).values()] for name in "ab"}
+    ),
     "cross_validate": gspviz.cross_validate,
     "difference": lambda x, model: gspviz.difference(*halves(x)),
     "edge_stability": lambda x, model: gspviz.edge_stability(x, model, runs=3),

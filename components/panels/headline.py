@@ -5,10 +5,10 @@ from typing import Any
 
 from dash import html
 
+from gspviz.analysis.methods import constant_rows, n_left_out
 from gspviz.components.controls import notice, significant, tile, tiles
 from gspviz.components.figures.style import NETWORK_COLOURS, NETWORK_NAMES
 from gspviz.engine.model import Model
-from gspviz.export.description import n_left_out, set_aside
 
 _LISTED_AT_MOST = 200
 
@@ -30,7 +30,7 @@ def headline(model: Model, baselines: Sequence[Model] = ()) -> list[Any]:
             _comparison([model, *baselines]),
         )
     ]
-    if len(set_aside(model)):
+    if len(constant_rows(model)):
         content.append(_set_aside(model))
     if left_out := n_left_out(model):
         content.append(notice(f"{left_out:,} of the recording’s neurons were not chosen."))
@@ -66,7 +66,7 @@ def _comparison(models: Sequence[Model]) -> html.Div:
 
 
 def _set_aside(model: Model) -> html.Div:
-    rows = set_aside(model)
+    rows = constant_rows(model)
     names = (rows if model.ids is None else model.ids[rows])[:_LISTED_AT_MOST]
     more = f" and {len(rows) - len(names):,} more" if len(rows) > len(names) else ""
     count = (

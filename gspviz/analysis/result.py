@@ -171,7 +171,8 @@ def analysis(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answe
         bound = signature.bind(*args, **kwargs)
         bound.apply_defaults()
         for name in _RECORDING_ARGUMENTS:
-            if bound.arguments.get(name) is not None:
+            # A model here is a slip in the order of arguments, which `checked` explains.
+            if not isinstance(bound.arguments.get(name), Model | None):
                 bound.arguments[name] = as_recording(bound.arguments[name])
         result = function(*bound.args, **bound.kwargs)
         if not result.origin.analysis:

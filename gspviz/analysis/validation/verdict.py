@@ -58,6 +58,18 @@ class Verdict(Result):
     shared: SharedInput | None = field(default=None, compare=False)
     artefacts: Artefacts | None = field(default=None, compare=False)
 
+    @property
+    def methods(self) -> str:
+        """Sentences for a paper on how chance and held-out information were measured."""
+        folds = self.validation
+        return (
+            f"Chance was measured by repeating the search on {self.null.n_shifts} copies in which "
+            "each neuron was shifted circularly in time. Held-out information was the gain in "
+            f"log-likelihood over independent neurons in {folds.n_folds} folds, made of contiguous "
+            f"blocks of {folds.block_length:,} samples, with the search repeated in each. "
+            f"{_judged(folds, self.null)[1]}"
+        )
+
     def _cautions(self) -> list[str]:
         parts = (self.validation, self.null, self.shared, self.artefacts)
         found = [warning for part in parts if part is not None for warning in part.warnings]
@@ -171,15 +183,13 @@ def verdict(
 
 
 def _require_alike(parts: list[Any], found: Artefacts | None) -> None:
-    origins = [part.origin for part in (*parts, found) if isinstance(part, Result)]
+    origins = [part.origin for part in (*parts, found) if part is not None]
     if len({origin.activity for origin in origins if origin.activity}) > 1:
         raise InputError(
             "These results are of different recordings. A verdict needs every check of the same "
             "one: gspviz.check(recording) runs them all."
         )
-    distances = {
-        part.origin.settings.get("min_distance", 0.0) for part in parts if isinstance(part, Result)
-    }
+    distances = {part.origin.settings.get("min_distance", 0.0) for part in parts}
     if len({part.network for part in parts}) > 1 or len(distances) > 1:
         raise InputError(
             "A verdict needs every check of the same network, with the same min_distance. Give "
