@@ -106,8 +106,8 @@ def keys_in(value, above=""):
 @each_released("json_keys")
 def test_commands_keep_their_json_keys(name, released, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for seed, name in enumerate("ab"):
-        np.save(f"{name}.npy", gspviz.simulate(12, 2000, seed=seed).to_array())
+    for seed, stem in enumerate("ab"):
+        np.save(f"{stem}.npy", gspviz.simulate(12, 2000, seed=seed).to_array())
     assert main(name.split()) == 0
     assert set(released) <= keys_in(json.loads(capsys.readouterr().out))
 
