@@ -65,4 +65,5 @@ PAGE = Page(
     title="Data folder",
     question="Open a file or folder where it lies, with no upload.",
     layout=_layout,
+    under="/library",
 )

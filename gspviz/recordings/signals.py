@@ -5,7 +5,7 @@ selecting copies none of it. The names of the fields are part of the library's f
 """
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
@@ -18,7 +18,6 @@ from gspviz.recordings.mapped import Mapped, release
 Same = TypeVar("Same", bound="Signal")
 
 SLACK = 1e-7  # of a bin: 0.06 / 0.02 falls just short of 3 in floating point
-_BLOCK_CELLS = 1 << 23
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -81,12 +80,6 @@ class Traces(Signal):
         else:
             lines = np.concatenate([piece[:, rows] for piece in self.values.pieces()]).T
         return lines.take(self.samples, axis=1)
-
-    def blocks(self) -> Iterator[tuple[slice, Array]]:
-        """Every neuron in turn, a few at a time: their rows of the recording, and their values."""
-        step = max(1, _BLOCK_CELLS * len(self.mean) // self.values.open().size)
-        for start in range(0, len(self.rows), step):
-            yield slice(start, start + step), self.read(slice(start, start + step))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

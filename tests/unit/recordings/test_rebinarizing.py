@@ -104,7 +104,6 @@ def test_traces_follow_a_selection_and_outlive_their_file(tmp_path, monkeypatch,
     part = pickle.loads(pickle.dumps(whole.select(neurons=rows, samples=samples)))
     values = TRACES[rows][:, samples]
     assert np.array_equal(part.signal.read(slice(None)), values)
-    assert np.array_equal(np.vstack([block for _, block in part.signal.blocks()]), values)
     level = (TRACES.mean(axis=1, dtype=float) + TRACES.std(axis=1, dtype=float))[rows]
     again = part.rebinarized(threshold=1)
     assert again.signal.thresholds == pytest.approx(level)
