@@ -26,6 +26,8 @@ def behaviour_of(
         arrays = second_files.opened("behaviour_file", path, reading)[1]
         usual = [n for n, v in arrays.items() if v.sizes and not v.text and v.role is None]
         usual = [name for name in usual if name != _clock_of(max(arrays[name].sizes), arrays)]
+        if not usual:
+            raise InputError(f"{path.name} holds no series of numbers. Check `behaviour_file=`.")
     elif not usual and "behaviour" not in reading.options:
         return {}
     asked = reading.choose("behaviour", ",".join(usual), "series over time, for shared input")
@@ -62,7 +64,7 @@ def _clock_of(length: int, arrays: Mapping[str, Variable]) -> str | None:
     named = [name for name in fitting if "time" in name.lower()]
     for name in (*named, *fitting):
         values = arrays[name].load().ravel().astype(np.float64)
-        steps = np.diff(values)
+        steps = np.diff(values[np.isfinite(values)])
         told = name in named or companions.looks_like("times", name, arrays[name])
         if (steps >= 0).all() and (told or (spike_times.is_even(values) and (steps != 1).any())):
             return name

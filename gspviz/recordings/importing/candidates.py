@@ -34,6 +34,7 @@ _IDS = re.compile(
 )
 _CHANNELS = re.compile(r"(chan(nel)?|electrode|tetrode|shank|probe)s?(_?(ids?|index|idx))?$", re.I)
 _IS_CELL = re.compile(r"is_?cell", re.I)
+_MOST_UNNAMED = 1 << 25  # values in a vector that is loaded only to see if it holds times
 _MOST_VECTORS = 200  # that are tried against each other
 
 
@@ -238,12 +239,14 @@ def _keys(
     name: str, others: list[str], vectors: Mapping[str, Variable]
 ) -> tuple[list[str], list[str]]:
     """The vectors that name the unit of each time in `name`, and others that might as well."""
-    times = vectors[name].load().ravel() if others else np.empty(0)
     told = bool(_TIMES.search(last_part(name)))
-    if not told and (times.size < 20 or np.mean(times[1:4096] > times[:4096][:-1]) < 0.5):
+    if not others or not (told or 20 <= vectors[name].size <= _MOST_UNNAMED):
+        return [], []
+    times = vectors[name].load().ravel()[: 1 << 16].astype(np.float64)
+    if not told and np.mean(np.diff(times) > 0) < 0.5:
         return [], []
     fitting = [other for other in others if spike_times.is_list(times, vectors[other].load())]
-    if told and not fitting and not spike_times.is_even(times.astype(np.float64)):
+    if told and not fitting and not spike_times.is_even(times):
         # Too few to tell, or out of order.
         fitting = [o for o in others if vectors[o].text or spike_times.are_whole(vectors[o].load())]
         fitting = [o for o in fitting if any(w.search(last_part(o)) for w in (_IDS, _CHANNELS))]

@@ -55,7 +55,7 @@ def items_in(path: Path, reading: Reading) -> tuple[tuple[Item, ...], int]:
     said.setdefault("var", roles.ACTIVITY)
     role_of = {
         name: role
-        for role in ROLES
+        for role in reversed(ROLES)  # of two roles, the first is shown
         for name in roles.split(str(said.get(role) or ""), reading.arrays)
     }
     arrays = {n: v for n, v in reading.arrays.items() if isinstance(v, Events) or v.size}

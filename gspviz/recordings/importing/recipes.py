@@ -88,7 +88,7 @@ def _options_in(file: Path) -> dict[str, Any]:
     is_recipe = isinstance(saved, dict) and saved.get("format") == _FORMAT
     if not is_recipe or not isinstance(saved.get("options"), dict):
         raise InputError(f"It is not a recipe. {cure}")
-    if saved.get("version") != _VERSION:
+    if str(saved.get("version")) != str(_VERSION):
         raise InputError(
             f"The recipe has version {saved.get('version')!r}, and this gspviz reads version "
             f"{_VERSION}. Upgrade gspviz, or save the recipe again."

@@ -27,8 +27,8 @@ def split(asked: str, names: Iterable[str]) -> list[str]:
         runs = range(len(parts), 0, -1)
         count = next((n for n in runs if ",".join(parts[:n]).strip() in known), 1)
         name, parts = ",".join(parts[:count]).strip(), parts[count:]
-        pattern = name.replace("[", "[[]")
-        matches = [] if name in known else [n for n in known if fnmatchcase(n, pattern)]
+        pattern = name.replace("[", "[[]").lower()
+        matches = [] if name in known else [n for n in known if fnmatchcase(n.lower(), pattern)]
         found += sorted(matches, key=natural_order) or [name]
     return found
 

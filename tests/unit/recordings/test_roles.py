@@ -42,7 +42,7 @@ def test_a_unit_may_be_named_by_several_vectors_or_columns(tmp_path):
     for path, options in (
         ("x.mat", {"spike_times": "q", "unit_ids": ["p", "r"]}),
         ("x.mat", {"spike_times": "all column 2", "unit_ids": "all column 1,all column 3"}),
-        ("x.csv", {"spike_times": "q", "unit_ids": "p,column 3"}),
+        ("x.csv", {"spike_times": "Q", "unit_ids": "p,column 3"}),
     ):
         recording = quietly(tmp_path / path, **options)
         assert np.array_equal(recording.to_array(), binned(trains()))

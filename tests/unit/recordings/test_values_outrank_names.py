@@ -191,5 +191,7 @@ def test_second_tables_keep_their_names_and_any_order_of_columns(tmp_path):
         ),
     )
     assert list(recording.attributes) == rows[0]
+    alone = write_rows(tmp_path / "c.csv", [row[:1] for row in rows])
+    assert gspviz.load(states(), attributes_file=alone).attributes["layer"].tolist() == layers
     assert recording.attributes["layer"].tolist() == layers
     assert recording.labels.tolist() == ["rest"] * 50 + ["run"] * 80

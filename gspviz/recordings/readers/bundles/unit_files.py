@@ -11,16 +11,17 @@ from gspviz.recordings.importing.choices import Reading
 from gspviz.recordings.importing.contents import Contents, Variable
 from gspviz.recordings.readers import formats
 
-_SOME, _MOST_BYTES = 4, 1 << 24  # the files that are opened to tell
+_SOME, _MOST_BYTES = 4, 1 << 20  # the files that are opened to tell
 
 
 def recognizes(folder: Path) -> bool:
-    files = [file for file in discovery.recording_files(folder) if file.stat().st_size]
+    sizes = {file: file.stat().st_size for file in discovery.recording_files(folder)}
+    files = sorted((f for f in sizes if 0 < sizes[f] < _MOST_BYTES), key=sizes.__getitem__)
     if len(files) < 2 or any(entry.is_dir() for entry in discovery.entries(folder)):
         return False
     try:
         with Reading({}) as reading:
-            trains = [_train(file, reading)[1] for file in files[:_SOME]]
+            trains = [_train(file, reading)[1] for file in files[:1] + files[1:][-_SOME:]]
     except InputError:
         return False
     return spike_times.are_trains(spike_times.padded(trains))
@@ -47,8 +48,7 @@ def _train(file: Path, reading: Reading) -> tuple[str, Floats]:
     if not file.stat().st_size:
         return "", np.empty(0)
     with formats.naming(file), Reading({}) as own:
-        small = file.stat().st_size < _MOST_BYTES
-        found = dict(formats.variables_in(file, own)) if small else {}
+        found = dict(formats.variables_in(file, own))
         if "rows" in found:  # the numbers of a table with very few rows
             found = {next(iter(found)): found["rows"]}
         vectors = [name for name, v in found.items() if v.size > 1 or len(found) == 1]

@@ -68,6 +68,9 @@ def heading_of(head: Sequence[Row], reading: Reading, *, needs_numbers: bool) ->
     if not used:
         raise InputError("It has no rows of data. Check that it was saved in full.")
     kinds = {at: "".join(map(_kind, head[at][:_SAMPLED_COLUMNS])) for at in used}
+    if not needs_numbers:  # a layer such as 2/3 or 5a is data, and no row of units
+        coded = {at: [re.sub(r"^\s*\d.*", "0", cell) for cell in head[at]] for at in used[1:]}
+        kinds |= {at: "".join(map(_kind, row[:_SAMPLED_COLUMNS])) for at, row in coded.items()}
     with_numbers = [at for at in used if "n" in kinds[at]]
     if needs_numbers and not with_numbers:
         raise InputError(

@@ -115,7 +115,7 @@ class TextTable:
         if row[0] in SUMMARIES:
             self._reading.warn(f"Left out row {row_number:,}, {row[0]!r}, as a summary.")
             return None
-        if filled_width(row) == 1 < self.width and len(cleaned(row[0]).split()) > 2:
+        if _is_note(row, self.width):
             self._last_note = self._last_note or (row_number, row[:1])  # fine, if nothing follows
             return None
         if self._last_note:
@@ -198,6 +198,10 @@ class TextTable:
         return (self.names[column] if self.names else "") or f"column {column + 1}"
 
 
+def _is_note(row: Row, width: int) -> bool:
+    return filled_width(row) == 1 < width and len(cleaned(row[0]).split()) > 2
+
+
 def _is_number(cell: str) -> bool:
     return bool(np.isfinite(np.float64(either_number(cell))))
 
@@ -205,13 +209,10 @@ def _is_number(cell: str) -> bool:
 def _with_words(rows: list[Row], width: int) -> set[int]:
     """The columns that hold a word in any row, as a layer called 2/3 is."""
     rows = [row for row in rows if len(row) >= width and not is_ignored(row)]
-    rows = [row for row in rows if row[0] not in SUMMARIES and filled_width(row) > 1]
+    rows = [row for row in rows if row[0] not in SUMMARIES and not _is_note(row, width)]
     distinct = ({row[at] for row in rows} for at in range(min(width, 256)))
-    return {
-        at
-        for at, cells in enumerate(distinct)
-        if len(cells) < 1000 and None in map(either_number, cells)
-    }
+    some = (map(either_number, sorted(cells)[:: 1 + len(cells) // 1000]) for cells in distinct)
+    return {at for at, numbers in enumerate(some) if None in numbers}
 
 
 def _is_regular(batch: list[Row], width: int) -> bool:
