@@ -8,7 +8,7 @@ from pathlib import Path as _Path
 
 from lazy_loader import attach_stub as _attach_stub
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # In a checkout, components/ and assets/ are siblings of this package.
 _root = _Path(__file__).resolve().parent.parent

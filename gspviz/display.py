@@ -1,4 +1,4 @@
-"""How results show themselves in a notebook: a title, perhaps a sentence, and a few facts."""
+"""How results show themselves: their numbers in sentences, and their cards in a notebook."""
 
 from collections.abc import Mapping
 from html import escape
@@ -14,3 +14,11 @@ def card(title: str, facts: Mapping[str, object], sentence: str = "") -> str:
     )
     lead = f'<p style="max-width:44em">{escape(sentence)}</p>' if sentence else ""
     return f"<div><b>{escape(title)}</b>{lead}<table>{rows}</table></div>"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """A number with this many significant digits, never as a power of ten, and a true minus."""
+    if abs(value) < 1e-9:
+        return "0"
+    decimals = digits - 1 - int(f"{value:.{digits - 1}e}".partition("e")[2] or 0)
+    return f"{value:,.{max(decimals, 0)}f}".replace("-", "−")

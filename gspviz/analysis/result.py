@@ -175,7 +175,7 @@ def analysis(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answe
             if not isinstance(bound.arguments.get(name), Model | None):
                 bound.arguments[name] = as_recording(bound.arguments[name])
         result = function(*bound.args, **bound.kwargs)
-        if not result.origin.analysis:
+        if result.origin.analysis != function.__name__:
             object.__setattr__(result, "origin", origin_from(function.__name__, bound.arguments))
         return result
 

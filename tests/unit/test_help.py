@@ -49,4 +49,8 @@ def test_the_example_runs_as_written(name, tmp_path, monkeypatch):
 
 
 def test_load_names_every_import_option():
-    assert set(OPTIONS) == set(inspect.signature(gspviz.load).parameters) - {"path", "unknown"}
+    assert set(OPTIONS) == set(inspect.signature(gspviz.load).parameters) - {
+        "path",
+        "recipe",
+        "unknown",
+    }
