@@ -18,7 +18,8 @@ from gspviz.engine.contexts.model import AveragedModel, ContextModel
 from gspviz.engine.contexts.products import sum_over_neurons
 from gspviz.engine.contexts.scheme import ContextScheme
 from gspviz.engine.model import Model
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 
 _TIME_BINS = 300
 _MOST_LABELS = 64  # rows of a timeline

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from gspviz.analysis.result import Result
+from gspviz.analysis.validation.held_out import margin_of_error
 from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats, Ints
 from gspviz.engine.contexts.finding import MOST_FOUND, WORTHWHILE
@@ -106,7 +106,11 @@ class SharedInput(Result):
         the folds. Where there could have been more contexts, also above 1% of `context_only`.
         """
         hurdle = max(self._margin, _TWIN_FACTOR * self.twin_gain)
-        return self.context_only + hurdle + _error(self.gains)
+        return self.context_only + hurdle + self._error
+
+    @property
+    def _error(self) -> float:
+        return margin_of_error(self.gains) + 1e-9 if len(self.gains) > 1 else np.inf
 
     @property
     def _margin(self) -> float:
@@ -133,7 +137,7 @@ class SharedInput(Result):
     @property
     def _doubt(self) -> str:
         """Why a network that does not survive is not explained either, if it is not."""
-        gain, error = self.both - self.context_only, _error(self.gains)
+        gain, error = self.both - self.context_only, self._error
         scale = max(self.context_only, self.network_only)
         if len(self.gains) < 2:
             return "one fold gives no error"
@@ -171,7 +175,7 @@ class SharedInput(Result):
         if self.outcome == "survives":
             return f"The network survives shared input: on held-out data it {adds} {to}."
         if self.outcome == "explained":
-            most = gain + _error(self.gains)
+            most = gain + self._error
             adds = f"adds at most {bits(most, 2)} bits" if most > 1e-8 else "adds nothing"
             return (
                 f"The network does not survive shared input, which explains it: on held-out data "
@@ -224,11 +228,3 @@ class SharedInput(Result):
             "contexts_alone": self.n_contexts,
             "contexts_with_network": self._contexts_in_both,
         }
-
-
-def _error(per_fold: Floats) -> float:
-    """Of the mean over folds: one-sided at 95%, with the correction of `reliably_positive`."""
-    k = len(per_fold)
-    if k < 2:
-        return np.inf
-    return float(stdtrit(k - 1, 0.95) * per_fold.std(ddof=1) * np.sqrt(1 / k + 1 / (k - 1)) + 1e-9)
