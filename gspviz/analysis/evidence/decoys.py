@@ -23,25 +23,27 @@ class _Null(NamedTuple):
     settings: Settings
     contexts: Ints
     factors: Floats | None
+    spectra: Spectra  # all but the same for every copy
 
 
 def decoy_scores(
     activity: Recording, settings: Settings, contexts: Ints, seed: int
 ) -> list[Floats]:
     """For each of several shifted copies, the |z| of the edges that the search finds in it."""
-    n_copies = affordable(activity.n_neurons, activity.n_samples, (20, 6, 2, 1))
+    n_copies = affordable(activity.n_neurons, activity.n_samples, (10, 5, 2, 1))
     tally = Tally.of_contexts(activity.bits, contexts, contexts.max() + 1)
-    null = _Null(activity, settings, contexts, tally.factors() if contexts.any() else None)
+    spectra = Spectra.of(shifted(activity.bits, contexts, np.random.default_rng(seed)), contexts)
+    null = _Null(activity, settings, contexts, tally.factors() if contexts.any() else None, spectra)
     return list(repeat(_score_copy, null, [(seed, n) for n in range(n_copies)], "Shifted copy"))
 
 
 def _score_copy(null: _Null, seed: tuple[int, int]) -> Floats:
-    activity, settings, contexts, factors = null
+    activity, settings, contexts, factors, spectra = null
     bits = shifted(activity.bits, contexts, np.random.default_rng(seed))
     counts = Counts.from_bits(bits, activity.n_samples, settings.pseudocount)
     choice = settings.network, settings.seed, settings.min_distance
     network = find_network(activity, np.arange(len(bits)), counts, *choice, factors)
-    return abs(edge_scores(bits, network, contexts, Spectra.of(bits, contexts)))
+    return abs(edge_scores(bits, network, contexts, spectra))
 
 
 def shifted(bits: Bits, contexts: Ints, random: np.random.Generator) -> Bits:

@@ -21,7 +21,6 @@ from gspviz.analysis.settings import Settings
 from gspviz.analysis.shared_input.choosing import context_choice
 from gspviz.analysis.shared_input.context_fit import fit_context
 from gspviz.arrays import Bits, Floats, Ints
-from gspviz.engine.contexts.finding import doublings
 from gspviz.engine.contexts.model import AveragedModel, ContextModel
 from gspviz.engine.contexts.tally import Tally, posterior, stretches
 from gspviz.engine.model import Model
@@ -33,8 +32,10 @@ from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeating
 from gspviz.size_limits import require_at_most
 
-FINER = 1
 MOST_NEURONS = 150_000
+# Contexts only approximate a smooth input. In simulations, what they leave gives up to about
+# twice the false edges that their decoys predict.
+_MISFIT = 2.0
 
 
 @repeating
@@ -111,6 +112,7 @@ def edge_evidence(
             within = decoy_scores(activity, settings, contexts, seed)
 
     q_shared = q_values(abs(z_shared) * (len(rows) >= FEWEST_NEURONS), within)
+    q_shared = np.minimum(_MISFIT * q_shared, 1.0) if contexts.any() else q_shared
     found = EdgeEvidence(
         model=model,
         # Independent neurons are one case of shared input, so what rules out the one does both.
@@ -145,13 +147,7 @@ def _contexts(
         scheme = model.scheme if is_own else refit(network=[]).scheme
         return np.unique(scheme.columns(values), return_inverse=True)[1]
     if not is_own:
-        with progress.part(0.0, 0.7):
-            model = refit(network=settings.network, min_distance=settings.min_distance)
-    # The contexts that predict best leave enough of a smooth tuning to pass for weak couplings.
-    finer = FINER * len(model.weights)
-    if FINER > 1 and not is_lost and 2 < finer <= 2 ** doublings(activity.n_samples):
-        with progress.part(0.7, 1.0):
-            model = refit(network=model.edges, n_contexts=finer)
+        model = refit(network=settings.network, min_distance=settings.min_distance)
     return np.unique(_drawn(model, activity.bits, activity.n_samples, seed), return_inverse=True)[1]
 
 

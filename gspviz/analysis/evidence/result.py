@@ -104,7 +104,8 @@ class EdgeEvidence(Result):
             f"ratios within contexts, whose rank ({self.n_latents}) was chosen on held-out pairs. "
             f"q-values came from repeating the search and the scoring on copies ({self.n_shifts}) "
             "in which each neuron was shifted circularly in time, within contexts for shared "
-            f"input. {self.sentence}"
+            f"input{', and were then doubled for the misfit of contexts' * (self.n_contexts > 1)}. "
+            f"{self.sentence}"
         )
 
     def require_of(self, model: Model | ContextModel) -> None:

@@ -12,12 +12,14 @@ from scipy.fft import next_fast_len, rfft
 from scipy.special import xlogy
 
 from gspviz.arrays import Bits, Floats, Ints
+from gspviz.engine.contexts.tally import Tally
 from gspviz.engine.counts import Counts
+from gspviz.engine.intrinsics import popcount
+from gspviz.engine.kernel import inline, kernel
 from gspviz.engine.network import Network
 from gspviz.recordings.recording import pack, row_blocks, unpack
 
 _BANDS = 64  # of frequency, spaced by ratio
-_WORDS = 1 << 16  # of packed bits handled at a time
 
 
 def signed_root(excess: Floats, variance: Floats, skew: Floats) -> Floats:
@@ -44,11 +46,10 @@ class Spectra(NamedTuple):
         n_samples, sizes = len(contexts), np.bincount(contexts)
         length = next_fast_len(max(n_samples, 4), real=True)
         bounds = np.unique(np.geomspace(1, length // 2 + 1, _BANDS).round().astype(int))
-        members = (contexts[:, None] == np.arange(len(sizes))).astype(np.float32)
+        rates = (Tally.of_contexts(bits, contexts, len(sizes)).active / sizes).astype(np.float32)
         power = np.empty((len(bits), len(bounds) - 1))
         for rows in row_blocks(len(bits), 4 * n_samples):
-            states = unpack(bits[rows], n_samples).astype(np.float32)
-            states -= (states @ members / np.maximum(sizes, 1).astype(np.float32))[:, contexts]
+            states = unpack(bits[rows], n_samples) - rates[rows].take(contexts, axis=1)
             power[rows] = np.add.reduceat(abs(rfft(states, length)) ** 2, bounds[:-1], axis=1)
         widths, cosines = np.diff(bounds), np.cos(np.pi * (bounds[:-1] + bounds[1:] - 1) / length)
         return cls(power / widths + 1e-12, widths / widths.sum(), cosines)
@@ -71,19 +72,16 @@ def edge_scores(bits: Bits, network: Network, contexts: Ints, spectra: Spectra) 
     onsets, which say far more when events last for many samples. Decoys get the same choice.
     """
     n_samples, edges = len(contexts), network.edges
-    order, starts = _grouped(contexts)
+    order, bounds = _grouped(contexts)
     now, before = (np.zeros((len(bits) + 1, len(order) // 64), np.uint64) for _ in range(2))
     for rows in row_blocks(len(bits), n_samples):
         states = np.pad(unpack(bits[rows], n_samples), ((0, 0), (1, 0)))
         now[:-1][rows], before[:-1][rows] = (pack(states.take(order + d, axis=1)) for d in (1, 0))
-    is_sample = pack(order[None] >= 0)
-    neighbours = _common_neighbours(bits, n_samples, network)
-    z, step = np.zeros((2, len(edges))), max(_WORDS // now.shape[1], 1)
-    for start in range(0, len(edges), step):
-        some = slice(start, start + step)
-        strata = _split([is_sample], now[neighbours[some].T])
-        for row, masks in enumerate([strata, _split(strata, before[edges[some].T])]):
-            z[row, some] = _mantel_haenszel(*now[edges[some].T], masks, starts)
+    groups = np.column_stack([edges, _common_neighbours(bits, n_samples, network)])
+    cumulants = np.zeros((len(edges), 2, 3))
+    _stratified(now, before, pack(order[None] >= 0)[0], bounds, groups, cumulants)
+    excess, variance, third = cumulants.T
+    z = signed_root(excess, variance, third / np.maximum(variance, 1e-9))
     z /= np.sqrt([spectra.inflation(edges), spectra.given_last_sample().inflation(edges)])
     return np.where(abs(z[0]) >= abs(z[1]), z[0], z[1])
 
@@ -95,10 +93,10 @@ def joint_counts(bits: Bits, pairs: Ints) -> Floats:
 
 
 def _grouped(contexts: Ints) -> tuple[Ints, Ints]:
-    """The samples by context, each padded with -1 to whole words, and each one's first word."""
+    """The samples by context, each padded with -1 to whole words, and the words between them."""
     groups = [np.flatnonzero(contexts == context) for context in np.unique(contexts)]
     groups = [np.pad(group, (0, -len(group) % 64), constant_values=-1) for group in groups]
-    return np.concatenate(groups), np.cumsum([0] + [len(group) // 64 for group in groups[:-1]])
+    return np.concatenate(groups), np.cumsum([0] + [len(group) // 64 for group in groups])
 
 
 def _common_neighbours(bits: Bits, n_samples: int, network: Network) -> Ints:
@@ -121,24 +119,43 @@ def _common_neighbours(bits: Bits, n_samples: int, network: Network) -> Ints:
     return neighbours
 
 
-def _split(masks: list[Bits], rows: Bits) -> list[Bits]:
-    """Each set of samples, divided by the state of each of `rows`."""
-    for row in rows:
-        masks = [mask & state for mask in masks for state in (row, ~row)]
-    return masks
+@kernel
+def _stratified(
+    now: Bits, before: Bits, is_sample: Bits, bounds: Ints, groups: Ints, cumulants: Floats
+) -> None:
+    """`groups` holds each edge's ends and neighbours. Its second `cumulants` also fix `before`."""
+    for edge in range(len(groups)):
+        i, j, k, m = groups[edge]
+        for stratum in range(4 * (len(bounds) - 1)):
+            context, states = divmod(stratum, 4)
+            if (k < 0 and states & 1) or (m < 0 and states & 2):
+                continue
+            all_n = all_i = all_j = all_ij = 0
+            for last in range(4):
+                n = n_i = n_j = n_ij = 0
+                for word in range(bounds[context], bounds[context + 1]):
+                    mask = is_sample[word] & _in_states(now[k, word], now[m, word], states)
+                    mask &= _in_states(before[i, word], before[j, word], last)
+                    n += popcount(mask)
+                    n_i += popcount(mask & now[i, word])
+                    n_j += popcount(mask & now[j, word])
+                    n_ij += popcount(mask & now[i, word] & now[j, word])
+                _add_table(cumulants[edge, 1], n, n_i, n_j, n_ij)
+                all_n, all_i, all_j, all_ij = all_n + n, all_i + n_i, all_j + n_j, all_ij + n_ij
+            _add_table(cumulants[edge, 0], all_n, all_i, all_j, all_ij)
 
 
-def _mantel_haenszel(first: Bits, second: Bits, masks: list[Bits], starts: Ints) -> Floats:
-    """The hypergeometric cumulants of each stratum's joint count add up."""
-    excess, variance, third = np.zeros((3, len(first)))
-    for mask in masks:
-        n, one, other, both = (
-            np.add.reduceat(np.bitwise_count(words), starts, axis=1, dtype=np.int32).astype(float)
-            for words in (mask, mask & first, mask & second, mask & first & second)
-        )
-        p, q = one / np.maximum(n, 1), other / np.maximum(n, 1)
-        spread = n**2 / np.maximum(n - 1, 1) * p * (1 - p) * q * (1 - q)
-        excess += (both - one * q).sum(axis=1)
-        variance += spread.sum(axis=1)
-        third += (spread * (1 - 2 * p) * (1 - 2 * q) * n / np.maximum(n - 2, 1)).sum(axis=1)
-    return signed_root(excess, variance, third / np.maximum(variance, 1e-9))
+@inline
+def _in_states(first: np.uint64, second: np.uint64, states: int) -> np.uint64:
+    return (first if states & 1 else ~first) & (second if states & 2 else ~second)
+
+
+@inline
+def _add_table(sums: Floats, n: int, n_i: int, n_j: int, n_ij: int) -> None:
+    """The joint count's excess over its hypergeometric mean, its variance and third cumulant."""
+    if 0 < n_i < n and 0 < n_j < n:
+        p, q = n_i / n, n_j / n
+        variance = n * n / (n - 1) * p * (1 - p) * q * (1 - q)
+        sums[0] += n_ij - n_i * q
+        sums[1] += variance
+        sums[2] += variance * (1 - 2 * p) * (1 - 2 * q) * n / max(n - 2, 1)
