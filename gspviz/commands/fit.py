@@ -27,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         const="population",
         metavar="NAME",
         help="let the fields follow a context: population (found in the activity; the default), "
-        "labels, trial-time, or a .npy or text file with one value for each sample",
+        "labels, trial-time, variables of the file such as x,y, or a .npy or text file with one "
+        "value for each sample",
     )
     parser.add_argument(
         "--n-contexts", type=int, metavar="K", help="how many to find, or bins to cut"
@@ -36,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--check",
         action="store_true",
         help="test on held-out blocks whether the network survives the context",
+    )
+    parser.add_argument(
+        "--evidence",
+        action="store_true",
+        help="give each edge q-values against chance and against shared input",
     )
     parser.add_argument(
         "--min-distance",
@@ -59,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from gspviz.export.description import summary
+    from gspviz.export.description import Export, summary
 
     if arguments.out and Path(arguments.out).is_file():
         raise InputError(f"--out {arguments.out} is a file. Give a folder.")
@@ -71,7 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
             raise InputError(f"--out {arguments.out} would overwrite {given}. Give another folder.")
     with showing_progress(), _cluster(arguments):
         recording = read_recording(arguments.path, arguments)
-        model, check = _fit(recording, arguments)
+        model, check, evidence = _fit(recording, arguments)
 
     numbers = summary(model)
     if aside := numbers["set_aside"]:
@@ -79,15 +85,19 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.context is None:
         _flag_duplicates(recording, model)
     if check is not None:
-        numbers["shared_input"] = {
+        numbers["shared_input"] = check.to_dict() | {
             "context_only_bits": check.context_only,
             "network_only_bits": check.network_only,
             "both_bits": check.both,
             "network_survives": check.network_survives,
-            "sentence": check.sentence,
         }
+    if evidence is not None:
+        numbers["evidence"] = evidence.to_dict()
+    numbers["warnings"] = _warn(recording, [each for each in (check, evidence) if each])
+    if evidence is not None and evidence.suggests_contexts:
+        print("Add --context to fit the context network.", file=sys.stderr)
     if arguments.out:
-        _save(model, recording, Path(arguments.out), arguments.spins)
+        _save(Export(model, recording.positions, arguments.spins, evidence), Path(arguments.out))
     print(json.dumps(numbers) if arguments.json else _in_words(numbers))
 
 
@@ -101,8 +111,8 @@ def _cluster(arguments: argparse.Namespace) -> AbstractContextManager[None]:
     return on_cluster(arguments.scheduler)
 
 
-def _fit(recording: Any, arguments: argparse.Namespace) -> tuple[Any, Any]:
-    """The model, and the shared-input check if it was asked for."""
+def _fit(recording: Any, arguments: argparse.Namespace) -> tuple[Any, Any, Any]:
+    """The model; then the shared-input check and the evidence, or None for each not asked for."""
     from gspviz.fitting import fit
 
     options = {
@@ -111,18 +121,35 @@ def _fit(recording: Any, arguments: argparse.Namespace) -> tuple[Any, Any]:
         "seed": arguments.seed,
         "min_distance": arguments.min_distance,
     }
+    context = check = evidence = None
     if arguments.context is None:
-        return fit(recording, **options), None
+        model: Any = fit(recording, **options)
+    else:
+        from gspviz.analysis.shared_input.context_fit import fit_context
+        from gspviz.analysis.shared_input.survival import shared_input
 
-    from gspviz.analysis.shared_input.context_fit import fit_context
-    from gspviz.analysis.shared_input.survival import shared_input
+        context = _context(arguments.context, recording)
+        options |= {"context": context, "n_contexts": arguments.n_contexts}
+        model = fit_context(recording, **options)
+        check = shared_input(recording, **options) if arguments.check else None
+    if arguments.evidence:
+        from gspviz.analysis.evidence.edges import edge_evidence
 
-    options |= {
-        "context": _context(arguments.context, recording.n_samples),
-        "n_contexts": arguments.n_contexts,
-    }
-    model = fit_context(recording, **options)
-    return model, shared_input(recording, **options) if arguments.check else None
+        evidence = edge_evidence(recording, model, context, seed=arguments.seed)
+    return model, check, evidence
+
+
+def _warn(recording: Any, results: list[Any]) -> list[str]:
+    """Print the results' cautions. Return those too that reading the file has printed."""
+    from gspviz.recordings.importing.options import in_flags
+    from gspviz.recordings.importing.summary import printable
+
+    imported = [in_flags(warning) for warning in recording.provenance["warnings"]]
+    raised = (in_flags(warning) for result in results for warning in result.warnings)
+    own = [warning for warning in dict.fromkeys(raised) if warning not in imported]
+    for warning in own:
+        print(printable(warning), file=sys.stderr)
+    return imported + own
 
 
 def _flag_duplicates(recording: Any, model: Any) -> None:
@@ -137,17 +164,18 @@ def _listed(items: list[Any]) -> str:
     return ", ".join(map(str, items[:_LISTED_AT_MOST])) + ", …" * (len(items) > _LISTED_AT_MOST)
 
 
-def _context(choice: str, n_samples: int) -> Any:
-    """A name, or a file's values. One line too many is a heading."""
+def _context(choice: str, recording: Any) -> Any:
+    """Names, or a file's values. One line too many is a heading."""
     import numpy as np
 
     if choice in _NAMED_CONTEXTS or not Path(choice).is_file():
-        return choice
+        return choice if choice in recording.behaviour else choice.split(",")
     if Path(choice).suffix.lower() == ".npy":
         try:
             return np.load(choice, allow_pickle=False)
         except (ValueError, EOFError):
             raise InputError(f"{choice} holds no array of numbers or text. Save one.") from None
+    n_samples = recording.n_samples
     lines = [line.strip() for line in _text(Path(choice)).splitlines()]
     while len(lines) > n_samples and not lines[-1]:
         lines.pop()
@@ -171,28 +199,30 @@ def _network(choice: str, recording: Any) -> Any:
     return read_edge_list(_text(Path(choice)), recording)
 
 
-def _save(model: Any, recording: Any, folder: Path, spins: bool) -> None:
-    from gspviz.export.description import Export
-    from gspviz.export.model_files import save_model, table_files
+def _save(export: Any, folder: Path) -> None:
+    from gspviz.export.model_files import model_bytes, table_files
+    from gspviz.files import saving
 
+    model, *extras = export
+    files = {name: model_bytes(model, Path(name).suffix, *extras) for name in _MODELS}
     folder.mkdir(parents=True, exist_ok=True)
-    for name in _MODELS:
-        save_model(model, folder / name, positions=recording.positions, spins=spins)
-    for name, content in table_files(Export(model, recording.positions, spins, None)).items():
-        (folder / name).write_bytes(content)
+    for name, content in (files | table_files(export)).items():
+        with saving(folder / name) as file:
+            file.write(content)
     print(f"Saved in {folder}", file=sys.stderr)
 
 
 def _in_words(numbers: dict[str, Any]) -> str:
     bits, independent = numbers["information_bits"], numbers["independent_entropy_bits"]
     saturated = f", {numbers['saturated_edges']:,} saturated" if numbers["saturated_edges"] else ""
+    evidence = f"\nEvidence     {numbers['evidence']['sentence']}" if "evidence" in numbers else ""
     return (
         f"Neurons      {numbers['neurons']:,}\n"
         f"Samples      {numbers['samples']:,}\n"
         f"Edges        {numbers['edges']:,} ({numbers['network']}{saturated})\n"
         f"S_ind        {independent:.6g} bits\n"
         f"Information  {bits:.6g} bits, {bits / numbers['neurons']:.3g} per neuron, "
-        f"{bits / independent:.2%} of S_ind{_about_contexts(numbers)}"
+        f"{bits / independent:.2%} of S_ind{_about_contexts(numbers)}{evidence}"
     )
 
 

@@ -63,15 +63,15 @@ def shifted(bits: Bits, contexts: Ints, random: np.random.Generator) -> Bits:
 def q_values(scores: Floats, decoys: list[Floats]) -> Floats:
     """The least false discovery rate of any cut that keeps each score.
 
-    The rate at a cut is the decoys above it in one copy, over the scores above it. The score at
-    the cut counts as a decoy too. Past the last decoy the tail is continued as an exponential,
-    which falls more slowly than a z's does.
+    The rate at a cut is the decoys above it in one copy, over the scores above it. Half a decoy is
+    added, since the best cut is one where they happen to be few. Past the last decoy the tail is
+    continued as an exponential, which falls more slowly than a z's does.
     """
     pooled, order = np.sort(np.concatenate(decoys)), np.argsort(scores)
     if not len(pooled):
         return np.ones(len(scores))
     cuts, tail = scores[order], pooled[-_TAIL:]
-    expected = (1 + len(pooled) - np.searchsorted(pooled, cuts)) / len(decoys)
+    expected = (len(pooled) - np.searchsorted(pooled, cuts)) / len(decoys) + 0.5
     expected *= np.exp(-np.maximum(cuts - tail[-1], 0) / max(tail.mean() - tail[0], 0.2))
     kept = len(cuts) - np.searchsorted(cuts, cuts)
     rates = np.minimum.accumulate(np.where(cuts > 0, np.minimum(expected / kept, 1.0), 1.0))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -93,16 +92,19 @@ def edge_evidence(
 
     with progress.part(0.0, 0.05):
         has_shared_input = fit_low_rank(activity.bits, activity.n_samples, seed, most=3).rank > 0
-    with progress.part(0.05, 0.4):
-        asked = "population" if context is None and has_shared_input else context
-        if model is None:
-            model = fit(recording) if asked is None else fit_context(recording, asked, seed=seed)
-            asked = context
-        elif isinstance(model, ContextModel):
-            asked = context
-        search = model.kind if model.kind in SEARCHED else model.edges
-        settings = replace(settings, network=search, neurons=None)
-        contexts = _contexts(activity, model, asked, settings, seed)
+    if context is None and has_shared_input and not isinstance(model, ContextModel):
+        context = "population"
+    fitted = 0.4 if model is None else 0.05
+    with progress.part(0.05, fitted):
+        if model is None and context is not None:
+            model = fit_context(recording, context, seed=seed)
+            if len(model.weights) == 1:  # the couplings explain what looked like shared input
+                model = context = None
+        model = model or fit(recording)
+    search = model.kind if model.kind in SEARCHED else model.edges
+    settings = replace(settings, network=search, neurons=None)
+    with progress.part(fitted, 0.4):
+        contexts = _contexts(activity, model, context, settings, seed)
     with progress.part(0.4, 0.6):
         z_chance, z_shared, n_latents = _scores(activity.bits, model.network, contexts, seed)
     with progress.part(0.6, 0.75 if contexts.any() else 1.0):
@@ -122,7 +124,6 @@ def edge_evidence(
         z_shared_input=z_shared,
         n_contexts=int(contexts.max()) + 1,
         n_latents=n_latents,
-        has_shared_input=has_shared_input,
         n_shifts=len(decoys),
     )
     kept = found.beyond_shared_input
@@ -135,20 +136,30 @@ def _contexts(
     activity: Recording, model: Model | ContextModel, context: Any, settings: Settings, seed: int
 ) -> Ints:
     """Each sample's context: as it was recorded, or else drawn given the activity."""
-    is_own = isinstance(model, ContextModel) and context is None
-    if is_own:
-        context = model.source.get("context_variables", model.context_kind)
-    if context is None:
+    own = model if isinstance(model, ContextModel) else None
+    if context is not None:
+        choice = context_choice(activity, context, None)
+        if own is None or own.context_kind != choice.kind or choice.kind == "given":
+            # Recorded contexts need no network. Found ones do, or they would take in couplings.
+            search = settings if choice.values is None else Settings([])
+            own = fit_context(
+                activity,
+                context,
+                network=search.network,
+                min_distance=search.min_distance,
+                seed=seed,
+            )
+    elif own is None:
         return np.zeros(activity.n_samples, int)
-    is_lost = is_own and context == "given"  # an array, which the model does not keep
-    values = None if is_lost else context_choice(activity, context, None).values
-    refit = partial(fit_context, activity, context, seed=seed)
-    if values is not None:
-        scheme = model.scheme if is_own else refit(network=[]).scheme
-        return np.unique(scheme.columns(values), return_inverse=True)[1]
-    if not is_own:
-        model = refit(network=settings.network, min_distance=settings.min_distance)
-    return np.unique(_drawn(model, activity.bits, activity.n_samples, seed), return_inverse=True)[1]
+    else:
+        names = own.source.get("context_variables", own.context_kind)
+        # A model does not keep an array that it was given, so those contexts are drawn too.
+        choice = context_choice(activity, "population" if names == "given" else names, None)
+    if choice.values is None:
+        columns = _drawn(own, activity.bits, activity.n_samples, seed)
+    else:
+        columns = own.scheme.columns(choice.values)
+    return np.unique(columns, return_inverse=True)[1]
 
 
 def _drawn(model: ContextModel, bits: Bits, n_samples: int, seed: int) -> Ints:

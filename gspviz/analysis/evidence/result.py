@@ -31,7 +31,6 @@ class EdgeEvidence(Result):
         z_shared_input: the same behind `q_shared_input`.
         n_contexts: the contexts that stood for shared input; 1 if there were none.
         n_latents: the continuous latents that stood for what the contexts left.
-        has_shared_input: whether a few latents predict held-out pairs' correlations at all.
         n_shifts: the shifted copies that were searched.
         neuropil: a warning, if the edges that stand out fall off with distance.
 
@@ -49,7 +48,6 @@ class EdgeEvidence(Result):
     z_shared_input: Floats
     n_contexts: int
     n_latents: int
-    has_shared_input: bool
     n_shifts: int
     neuropil: str | None = None
 
@@ -77,7 +75,7 @@ class EdgeEvidence(Result):
     @property
     def suggests_contexts(self) -> bool:
         """Whether this is a plain network of neurons that share an input."""
-        return self.has_shared_input and isinstance(self.model, Model)
+        return self.n_contexts > 1 and isinstance(self.model, Model)
 
     @property
     def sentence(self) -> str:
