@@ -200,13 +200,18 @@ def _network(choice: str, recording: Any) -> Any:
 
 
 def _save(export: Any, folder: Path) -> None:
-    from gspviz.export.model_files import model_bytes, table_files
+    from gspviz.export.model_files import MOST_IN_GRAPHML, save_model, table_files
     from gspviz.files import saving
 
-    model, *extras = export
-    files = {name: model_bytes(model, Path(name).suffix, *extras) for name in _MODELS}
+    model, positions, spins, evidence = export
     folder.mkdir(parents=True, exist_ok=True)
-    for name, content in (files | table_files(export)).items():
+    for name in _MODELS:
+        if name.endswith(".graphml") and len(model.h) > MOST_IN_GRAPHML:
+            (folder / name).unlink(missing_ok=True)  # it would be of another fit
+            print(f"Left out {name}: it takes up to {MOST_IN_GRAPHML:,} neurons.", file=sys.stderr)
+            continue
+        save_model(model, folder / name, positions=positions, spins=spins, evidence=evidence)
+    for name, content in table_files(export).items():
         with saving(folder / name) as file:
             file.write(content)
     print(f"Saved in {folder}", file=sys.stderr)

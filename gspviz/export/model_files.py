@@ -22,10 +22,12 @@ from gspviz.engine.model import Model, neuron_columns
 from gspviz.errors import InputError
 from gspviz.export.context_files import context_tables, field_columns
 from gspviz.export.description import AnyModel, Export, description, spin_parameters
-from gspviz.export.model_npz import model_arrays, write_npz
+from gspviz.export.model_npz import MOST_COMPRESSED, model_arrays, write_npz
 from gspviz.export.spreadsheet import table_csv
 from gspviz.files import saving
+from gspviz.size_limits import require_at_most
 
+MOST_IN_GRAPHML = 200_000  # neurons, whose XML takes over a gigabyte to build
 _GRAPHML_TYPES = {"f": "double", "i": "long", "b": "boolean", "U": "string"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -120,7 +122,7 @@ def _tables(export: Export) -> dict[str, Table]:
 
 
 def _write_zip(export: Export, file: IO[bytes]) -> None:
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in table_files(export).items():
             archive.writestr(name, content)
 
@@ -145,10 +147,11 @@ def _write_mat(export: Export, file: IO[bytes]) -> None:
         for row, (name, values) in zip(cells, model.attributes.items(), strict=True):
             column = values[model.neurons, None]
             row[0], row[1] = name, column.astype(object if values.dtype.kind == "U" else float)
-    savemat(file, arrays, do_compression=True, oned_as="column")
+    savemat(file, arrays, do_compression=len(model.h) <= MOST_COMPRESSED, oned_as="column")
 
 
 def _write_graphml(export: Export, file: IO[bytes]) -> None:
+    require_at_most(MOST_IN_GRAPHML, len(export.model.h), "GraphML", "choose another format")
     add = ElementTree.SubElement
     root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     graph = ElementTree.Element("graph", id="gspviz", edgedefault="undirected")

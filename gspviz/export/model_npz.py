@@ -27,6 +27,7 @@ _PLAIN_ARRAYS = (
     *("h", "J", "edges", "neurons", "saturated", "saturated_fields", "order", "means"),
     *("entropy_drops", "mutual_information", "triangles", "synergy", "frustration"),
 )
+MOST_COMPRESSED = 100_000  # neurons; past this, compressing is most of the wait
 _MOST_BYTES = 2_000_000_000  # unpacked; a model of a million neurons takes a tenth of this
 
 
@@ -56,7 +57,7 @@ def write_npz(export: Export, file: IO[bytes]) -> None:
     arrays[_ABOUT] = np.array(json.dumps(about))
     if model.ids is not None:
         arrays["ids"] = model.ids
-    np.savez_compressed(file, **arrays)
+    (np.savez_compressed if len(model.h) <= MOST_COMPRESSED else np.savez)(file, **arrays)
 
 
 def load_model(path: str | os.PathLike[str]) -> Model | ContextModel:

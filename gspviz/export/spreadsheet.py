@@ -10,6 +10,7 @@ import numpy as np
 from gspviz.analysis.exploring.tables import Table
 from gspviz.arrays import Array
 
+_ROWS_AT_ONCE = 50_000  # a cell takes far more memory as a string than in the text
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -21,12 +22,14 @@ def as_text(text: str) -> str:
 def table_csv(table: Table, notes: Iterable[str] = ()) -> bytes:
     """`notes` go in the first cell of a last column, "Source", where no reader trips on them."""
     headings = [as_text(heading) for heading in table.columns]
-    columns = [_cells(column) for column in table.columns.values()]
-    if source := " | ".join(notes):
-        headings.append("Source")
-        columns.append([as_text(source)])
+    source = [as_text(joined)] if (joined := " | ".join(notes)) else []
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([headings, *zip_longest(*columns, fillvalue="")])
+    csv.writer(buffer).writerow(headings + ["Source"] * len(source))
+    for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+        columns = [_cells(each[start : start + _ROWS_AT_ONCE]) for each in table.columns.values()]
+        if source:
+            columns.append([] if start else source)
+        csv.writer(buffer).writerows(zip_longest(*columns, fillvalue=""))
     text = buffer.getvalue()
     encoding = "ascii" if text.isascii() else "utf-8-sig"  # Excel needs the mark
     return text.encode(encoding, "backslashreplace")
@@ -35,9 +38,12 @@ def table_csv(table: Table, notes: Iterable[str] = ()) -> bytes:
 def _cells(column: Array) -> list[str]:
     column = np.asarray(column)
     if column.dtype.kind == "f":
-        return list(np.where(np.isfinite(column), column.astype(str), ""))
+        cells = list(map(str, column.tolist() if column.itemsize == 8 else column))
+        for row in np.flatnonzero(~np.isfinite(column)):
+            cells[row] = ""
+        return cells
     if column.dtype.kind in "biu":
-        return list(column.astype(np.int64).astype(str))
+        return list(map(str, column.astype(np.int64).tolist()))
     return [
         as_text(cell)
         if isinstance(cell, str)

@@ -12,6 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gspviz.analysis.evidence.neuropil import pair_distances
+from gspviz.analysis.evidence.scores import joint_counts
 from gspviz.analysis.fitted_activity import fitted_activity
 from gspviz.analysis.origin import ids_of
 from gspviz.analysis.result import Result, analysis
@@ -143,7 +144,7 @@ def artefacts(recording_or_array: Any, model: Model, *, touching: float | None =
     if touching is not None and not (isinstance(touching, Real) and 0 < touching < np.inf):
         raise InputError(f"touching is {touching!r}. Give a distance above 0.")
     activity, edges = fitted_activity(recording_or_array, model), model.edges
-    together = np.bitwise_count(activity.bits[edges[:, 0]] & activity.bits[edges[:, 1]]).sum(axis=1)
+    together = joint_counts(activity.bits, edges)
     first, second = activity.counts[edges.T] / activity.n_samples
     spread = np.sqrt(first * (1 - first) * second * (1 - second))
     correlations = (together / activity.n_samples - first * second) / np.maximum(spread, 1e-300)
