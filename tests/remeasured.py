@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 import gspviz
-from gspviz.engine.network import random_network
+from gspviz.engine.network import Network, random_network
 from tests.differing import slow_noise
 
 
@@ -14,19 +14,24 @@ from tests.differing import slow_noise
 class Circuit:
     """A network of 2N − 3 couplings in nats, under one slow shared input of these `weights`."""
 
-    edges: np.ndarray
+    network: Network
     J: np.ndarray
     h: np.ndarray
     weights: np.ndarray
 
     @classmethod
     def drawn(cls, random, n_neurons=100, coupling=1.2, field=-3.6, shared=0.4):
-        edges = random_network(n_neurons, int(random.integers(1 << 31))).edges
+        network = random_network(n_neurons, int(random.integers(1 << 31)))
+        edges = network.edges
         # A hub's field is lower, or its neighbours would keep it active.
         degrees = np.bincount(edges.ravel())
         h = random.normal(field, 0.3, n_neurons) - 0.04 * coupling * (degrees - 4)
         weights = shared * random.uniform(0.5, 1.5, n_neurons)
-        return cls(edges, np.full(len(edges), coupling), h, weights)
+        return cls(network, np.full(len(edges), coupling), h, weights)
+
+    @property
+    def edges(self):
+        return self.network.edges
 
     def without(self, removed):
         return replace(self, J=np.where(np.isin(np.arange(len(self.J)), removed), 0.0, self.J))
@@ -37,7 +42,7 @@ class Circuit:
         active = np.empty((len(self.h), n_samples), bool)
         for level in np.unique(levels):
             fields = self.h + excitability + level * self.weights
-            model = gspviz.Model.from_parameters(fields, self.edges, self.J)
+            model = gspviz.Model.on_network(self.network, fields, self.J)
             at = levels == level
             active[:, at] = model.sample(int(at.sum()), int(random.integers(1 << 31)))
         return active

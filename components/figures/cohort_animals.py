@@ -24,7 +24,7 @@ def animals(result: CohortStudy | GroupComparison) -> go.Figure:
 
     Returns:
         Dots in bits per neuron. Beside them is the change with its 95% interval, by each way of
-        matching and by all of them together.
+        matching.
 
     Examples:
         >>> import gspviz, numpy as np
@@ -54,7 +54,7 @@ def animals(result: CohortStudy | GroupComparison) -> go.Figure:
     for place, (name, effect) in enumerate(effects.items()):
         offset = 0.6 * ((place + 0.5) / len(effects) - 0.5)
         _add_effect(figure, offset, name, effect, colours[name])
-    readings = [*reversed(list(next(iter(effects.values())).readings)), "Together"]
+    readings = list(next(iter(effects.values())).readings)
     return figure.update_layout(
         showlegend=False,
         xaxis=_named_ticks(
@@ -123,7 +123,7 @@ def _add_dots(
 
 
 def _add_effect(figure: go.Figure, offset: float, name: str, effect: Effect, colour: str) -> None:
-    changes = {**dict(reversed(list(effect.readings.items()))), "Together": effect.change}
+    changes = effect.readings
     values, lows, highs = np.array([(c.value, c.low, c.high) for c in changes.values()]).T
     figure.add_scatter(
         x=offset + np.arange(len(changes)),
@@ -135,6 +135,6 @@ def _add_effect(figure: go.Figure, offset: float, name: str, effect: Effect, col
         yaxis="y2",
         mode="markers",
         name=f"Change in {shortened(name)}",
-        marker={"color": colour, "symbol": "diamond", "size": [7] * (len(changes) - 1) + [14]},
+        marker={"color": colour, "symbol": "diamond", "size": [13] + [8] * (len(changes) - 1)},
         hovertemplate="%{customdata[0]}: %{y:.3g} bits<extra>%{fullData.name}</extra>",
     )

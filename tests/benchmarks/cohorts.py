@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 import gspviz
+from gspviz.analysis.conditions.cohort import pair_profile
+from gspviz.analysis.conditions.cohort_effects import paired_effect
 from gspviz.analysis.conditions.group_comparison import compare_groups
 from tests.benchmarks.measure import Figure
 from tests.differing import thinned
@@ -39,11 +41,13 @@ def _recorded(circuit, random, lost=0.0, longer=1, excitability=0.0, coupling=1.
 
 
 def _paired(random, **change):
-    circuits = enumerate(_animal(random) for _ in range(ANIMALS))
-    mice = {
-        n: {"A": _recorded(c, random), "B": _recorded(c, random, **change)} for n, c in circuits
-    }
-    return gspviz.cohort(mice, "A").effect("B").p_value
+    """The test of `cohort`, without the baselines and entropy drops that only its plots need."""
+    pairs = []
+    for circuit in (_animal(random) for _ in range(ANIMALS)):
+        both = _recorded(circuit, random, **change), _recorded(circuit, random)
+        both = [gspviz.Recording.from_array(x[:, : min(y.shape[1] for y in both)]) for x in both]
+        pairs.append(pair_profile(*both, *map(gspviz.fit, both)))
+    return paired_effect(pairs, "information").p_value
 
 
 def _unpaired(random, more_neurons=0, **change):

@@ -122,7 +122,7 @@ def test_a_cohort_that_lost_events_in_one_condition_has_not_changed():
     study = gspviz.cohort(mice, "on")
     effect = study.effect("dim")
     assert effect.readings["As recorded"].high < 0
-    assert effect.p_value > 0.05 and effect.change.low < 0 < effect.change.high
+    assert effect.p_value > 0.05 and effect.change.low <= 0 <= effect.change.high
     assert abs(effect.change.value) < 0.1 * abs(effect.readings["As recorded"].value)
     assert "the measurement could explain it" in study.sentence
     assert "less active than on" in study.warnings[0] and "fewer than 6" in study.warnings[1]
@@ -165,7 +165,7 @@ def test_a_reference_near_zero_gets_no_percentage():
         "bits per neuron higher in 0.8 than in 0.0, at matched rates."
     )
     assert study.to_frame()["matched_bits_per_neuron"].count() == 6
-    assert [len(t.y) for t in animals(study).data if t.mode == "markers"] == [6, 6, 3]
+    assert [len(t.y) for t in animals(study).data if t.mode == "markers"] == [6, 6, 2]
 
 
 def test_groups_get_welchs_interval_and_an_exact_p_value():

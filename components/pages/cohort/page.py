@@ -16,7 +16,7 @@ from gspviz.compute.workspace import Workspace
 
 _TABS = {"results": "Results", "recordings": "Recordings"}
 _NO_TEST = {
-    "paired": "There is nothing to test yet: no population has both “{}” and another condition. "
+    "paired": "There is nothing to test yet: no population has both the reference and another condition. "
     "Below, give recordings of the same neurons one population and different conditions.",
     "groups": "There is nothing to test yet. Below, give each recording its group as the "
     "condition, such as WT or KO, and each animal a population of its own.",
@@ -40,7 +40,7 @@ def _layout(view: View) -> list[Any]:
     is_tested = bool(cohort.pairs or cohort.groups)
     if not is_tested:
         top += [
-            controls.notice(_NO_TEST[cohort.design].format(cohort.reference)),
+            controls.notice(_NO_TEST[cohort.design]),
             _grouping(cohort),
         ]
     members = ".".join(dict.fromkeys(member.part.entry.id for member in cohort.members))

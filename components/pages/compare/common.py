@@ -143,7 +143,7 @@ DISTANCES = Panel(
 )
 CHANGED = Panel(
     "compare-changed",
-    "Edges that change",
+    "Changed edges",
     "Only edges that pass a 5% false discovery rate, coloured by where their correlation is "
     "highest. The test is of correlations, which shared input can change as well as couplings.",
     _changed,

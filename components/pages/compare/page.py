@@ -63,7 +63,7 @@ def _layout(view: View) -> list[Any]:
     if sides.min_distance:
         options.append(controls.text_box(view, "apart", "Least distance", width=5))
     download = controls.link(
-        [controls.icon("download"), "Report"],
+        [controls.icon("download"), "Download the report"],
         f"/download/comparison-report.html?{urlencode(view.params)}",
         "button small",
     )
@@ -80,7 +80,7 @@ def _cards(sides: Sides, tab: str) -> list[Any]:
 
     def side_by_side(*pairs: tuple[Panel, ...], classes: str = "") -> list[Any]:
         return [
-            panel.card(view, title=f"{panel.title} · {letter}: {name}", classes=classes)
+            panel.card(view, title=f"{letter}: {name} · {panel.title}", classes=classes)
             for pair in pairs
             for panel, letter, name in zip(pair, "AB", sides.names, strict=True)
         ]

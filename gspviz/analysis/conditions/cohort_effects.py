@@ -8,6 +8,7 @@ way, and counts only if it holds in all of them.
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import combinations
 from math import comb
 
@@ -18,7 +19,7 @@ from gspviz.analysis.conditions.cohort import PairProfile
 from gspviz.analysis.conditions.common_network import Interval
 from gspviz.analysis.conditions.permutation import LEVEL
 from gspviz.analysis.conditions.wording import p_text
-from gspviz.arrays import Floats
+from gspviz.arrays import Floats, Ints
 from gspviz.recordings.importing.choices import counted
 
 FEWEST_POPULATIONS = 4
@@ -35,7 +36,7 @@ class Effect:
     Attributes:
         n_populations: the animals or fields of view.
         change: the mean of condition minus reference when matched, in the measure's own unit. Its
-            95% interval holds those of all the `readings`.
+            95% interval is widened to reach 0 unless every one of the `readings` finds it.
         reference: the mean in the reference condition, when matched.
         p_value: the largest of any reading, or 1 if they disagree in sign.
         readings: the change by each way of measuring it.
@@ -51,14 +52,13 @@ class Effect:
     def of_all(cls, readings: Mapping[str, "Effect"]) -> "Effect":
         """What holds in every reading. The first is the matched one."""
         first, changes = next(iter(readings.values())), {k: e.change for k, e in readings.items()}
-        values, lows, highs = np.array([(c.value, c.low, c.high) for c in changes.values()]).T
+        values = [each.value for each in changes.values()]
         p_value = float(np.max([each.p_value for each in readings.values()]))
-        return replace(
-            first,
-            change=Interval(first.change.value, float(lows.min()), float(highs.max())),
-            p_value=1.0 if values.min() < 0 < values.max() and p_value >= 0 else p_value,
-            readings=changes,
-        )
+        p_value = 1.0 if min(values) < 0 < max(values) and p_value >= 0 else p_value
+        change = first.change
+        if p_value > LEVEL:
+            change = replace(change, low=min(change.low, 0.0), high=max(change.high, 0.0))
+        return replace(first, change=change, p_value=p_value, readings=changes)
 
     def __str__(self) -> str:
         if np.isnan(self.p_value):
@@ -103,13 +103,7 @@ def unpaired_effect(own: Floats, reference: Floats) -> Effect:
     values, sizes = np.concatenate([own, reference]), np.array([len(own), len(reference)])
     change, p_value = Interval(float(own.mean() - reference.mean())), np.nan
     if sizes.min() > 1:
-        if comb(len(values), len(own)) <= _MOST_LABELLINGS:
-            dealt = combinations(range(len(values)), len(own))
-            order = np.array([[*c, *(i for i in range(len(values)) if i not in c)] for c in dealt])
-        else:
-            order = np.tile(np.arange(len(values)), (_MOST_LABELLINGS, 1))
-            order[1:] = np.random.default_rng(0).permuted(order[1:], axis=1)
-        sides = np.hsplit(values[order], [len(own)])
+        sides = np.hsplit(values[_dealings(len(own), len(values))], [len(own)])
         squares = np.column_stack([each.var(axis=1, ddof=1) for each in sides]) / sizes
         squares += _ROUNDING**2
         t = abs(sides[0].mean(axis=1) - sides[1].mean(axis=1)) / np.sqrt(squares.sum(axis=1))
@@ -118,6 +112,18 @@ def unpaired_effect(own: Floats, reference: Floats) -> Effect:
         change = Interval.around(change.value, float(np.sqrt(squares[0].sum())), degrees)
     level = float(reference.mean())
     return Effect(n_populations=len(values), change=change, reference=level, p_value=p_value)
+
+
+@lru_cache(8)
+def _dealings(n_own: int, n_all: int) -> Ints:
+    """Orders of the animals, of which the first `n_own` make one group. The first is the truth."""
+    if comb(n_all, n_own) <= _MOST_LABELLINGS:
+        is_other = np.ones((comb(n_all, n_own), n_all), bool)
+        np.put_along_axis(is_other, np.array(list(combinations(range(n_all), n_own))), False, 1)
+        return np.argsort(is_other, axis=1)
+    orders = np.tile(np.arange(n_all), (_MOST_LABELLINGS, 1))
+    orders[1:] = np.random.default_rng(0).permuted(orders[1:], axis=1)
+    return orders
 
 
 def smallest_p_value(n_own: int, n_reference: int) -> float:

@@ -60,7 +60,7 @@ class CohortStudy(Result):
 
         Returns:
             A paired t-test at matched rates: `change.value`, `change.low`, `change.high` and
-            `p_value`. The interval and the p-value also allow for rates as they were recorded.
+            `p_value`. The p-value also allows for rates as they were recorded.
         """
         if condition not in self.pairs:
             raise InputError(f"{condition!r} has no pairs. Choose from {listed(self.pairs)}.")

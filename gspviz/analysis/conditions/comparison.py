@@ -79,10 +79,11 @@ class Comparison(Result):
     @property
     def sentence(self) -> str:
         first, second = self.n_edges
+        total = f"{first:,}" if first == second else f"{first:,} and {second:,}"
         return (
-            f"The networks share {counted(self.n_shared, 'edge')}, of {first:,} in A and "
-            f"{second:,} in B: an overlap of {self.overlap:.1%}, where chance gives "
-            f"{100 * self.chance:.2g}%. Separate searches differ by noise, so this is no test."
+            f"The networks share {self.n_shared:,} of {total} edges, an overlap of "
+            f"{self.overlap:.1%} where chance gives {100 * self.chance:.2g}%. Separate searches "
+            "differ by noise, so this is no test."
         )
 
     def _table(self) -> dict[str, Array]:

@@ -19,6 +19,7 @@ class Measurement:
     Attributes:
         rate: the share of samples in which the mean neuron is active.
         event_duration: the mean length in samples of a stretch of activity.
+        burstiness: that over what samples drawn independently at the same rates would give.
         threshold: in SD, if the bits were cut from traces.
         bin_width: in seconds: that of the spike bins, or else the time between samples, if known.
     """
@@ -26,6 +27,7 @@ class Measurement:
     n_samples: int
     rate: float
     event_duration: float = np.nan
+    burstiness: float = np.nan
     threshold: float | None = None
     bin_width: float | None = None
 
@@ -34,7 +36,8 @@ class Measurement:
         bits, choices = recording.bits[rows], recording.provenance.get("choices", {})
         before = bits << np.uint64(1)
         before[:, 1:] |= bits[:, :-1] >> np.uint64(63)
-        n_active, n_onsets = recording.counts[rows].sum(), np.bitwise_count(bits & ~before).sum()
+        counts, n_onsets = recording.counts[rows], int(np.bitwise_count(bits & ~before).sum())
+        n_active, by_chance = counts.sum(), (counts * (1 - counts / recording.n_samples)).sum()
         width = choices.get("bin_width")
         if width is None and recording.times is not None and recording.n_samples > 1:
             width = float(np.median(np.diff(recording.times)))
@@ -42,6 +45,7 @@ class Measurement:
             n_samples=recording.n_samples,
             rate=float(n_active / max(len(rows) * recording.n_samples, 1)),
             event_duration=float(n_active / n_onsets) if n_onsets else np.nan,
+            burstiness=float(by_chance / n_onsets) if by_chance else np.nan,
             threshold=choices.get("threshold"),
             bin_width=width,
         )
@@ -80,11 +84,11 @@ def other_explanation(named: Mapping[str, Sequence[Measurement]]) -> str:
             f"Samples last {1000 * most:.3g} ms in {long} and {1000 * least:.3g} ms in {short}, "
             "which alone could explain this."
         )
-    if found := _extremes(named, "event_duration", _UNEQUAL_DURATIONS):
+    if found := _extremes(named, "burstiness", _UNEQUAL_DURATIONS):
         (short, least), (long, most) = found
         return (
-            f"Events last {most / least - 1:.0%} longer in {long} than in {short}, so bursts or a "
-            "slower indicator could explain this."
+            f"For their rates, events last {most / least - 1:.0%} longer in {long} than in {short}, "
+            "so bursts or a slower indicator could explain this."
         )
     return ""
 
