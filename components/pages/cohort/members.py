@@ -37,7 +37,7 @@ def left_out(view: View, entries: Sequence[Entry]) -> set[str]:
     return {e.id for e in entries if e.simulated != all(each.simulated for each in in_view)}
 
 
-class Part(NamedTuple):
+class Excerpt(NamedTuple):
     """One recording in one condition: the whole of it, or one of its labels."""
 
     entry: Entry
@@ -60,7 +60,7 @@ class Part(NamedTuple):
 class Member:
     """A part with the calls that fit it."""
 
-    part: Part
+    part: Excerpt
     recording: Any
     model: Call[Model]
     profile: Call[Profile]
@@ -70,8 +70,8 @@ class Member:
 class Pair:
     """A part, and the same population in the reference condition."""
 
-    part: Part
-    reference: Part
+    part: Excerpt
+    reference: Excerpt
     profile: Call[PairProfile]
 
 
@@ -93,7 +93,7 @@ class Cohort:
                 seen[name] += 1
                 name += f" ({seen[name]})" * (seen[name] > 1)
                 own = named if label is None else spoken(label)
-                self._included.append(Part(entry, label, name, population, own))
+                self._included.append(Excerpt(entry, label, name, population, own))
                 self._conditions_of[population].add(own)
         in_view = [part for part in self._included if part.entry.id == view.text("rec")]
         self._in_view = in_view[:1] or sorted(self._included, key=self._is_paired)[-1:]
@@ -136,7 +136,7 @@ class Cohort:
         parts = [part for part in self._included if part.condition in related]
         is_equal = self.view.choice("lengths", LENGTHS) == "equal"
 
-        def length(part: Part) -> int:
+        def length(part: Excerpt) -> int:
             own = [other.length for other in parts if other.population == part.population]
             return min(own) if is_equal and self._is_paired(part) else part.length
 
@@ -180,20 +180,20 @@ class Cohort:
             for p in parts
         )
 
-    def _is_paired(self, part: Part) -> bool:
+    def _is_paired(self, part: Excerpt) -> bool:
         return len(self._conditions_of[part.population]) > 1
 
     @property
-    def _candidates(self) -> list[Part]:
+    def _candidates(self) -> list[Excerpt]:
         return [p for p in self._included if p.label is None and p.condition != NO_CONDITION]
 
     @cached_property
-    def _animals(self) -> list[Part]:
+    def _animals(self) -> list[Excerpt]:
         """For groups. Those in several conditions are used only if the rest make no two groups."""
         apart = [part for part in self._candidates if not self._is_paired(part)]
         return apart if len({part.condition for part in apart}) > 1 else self._candidates
 
-    def _member(self, part: Part, length: int) -> Member:
+    def _member(self, part: Excerpt, length: int) -> Member:
         view = self.view
         recording: Any = view.workspace.library.stored(part.entry)
         if part.label is not None:

@@ -16,8 +16,8 @@ from gspviz.compute.workspace import Workspace
 
 _TABS = {"results": "Results", "recordings": "Recordings"}
 _NO_TEST = {
-    "paired": "There is nothing to test yet: no population has both the reference and another condition. "
-    "Below, give recordings of the same neurons one population and different conditions.",
+    "paired": "There is nothing to test yet: no population has both the reference and another "
+    "condition. Below, give recordings of the same neurons one population and two conditions.",
     "groups": "There is nothing to test yet. Below, give each recording its group as the "
     "condition, such as WT or KO, and each animal a population of its own.",
 }
@@ -140,6 +140,5 @@ PAGE = Page(
     layout=_layout,
     panels=(FINDING, ANIMALS, *PAIRED, *UNPAIRED, TABLE),
     order=60,
-    group="Conditions",
     register=_register,
 )

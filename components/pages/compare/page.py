@@ -31,6 +31,7 @@ _SEPARATE = {
     "plots": "Plots side by side",
     "checks": "Noise ceiling and held-out data",
 }
+_REPORT = "/download/comparison-report.html"
 _MATCHES = {"auto": "By name, else row", "row": "By row", "none": "Not at all"}
 
 
@@ -62,15 +63,10 @@ def _layout(view: View) -> list[Any]:
         options = [controls.select(view, "tab", "Show", _SEPARATE), equal]
     if sides.min_distance:
         options.append(controls.text_box(view, "apart", "Least distance", width=5))
-    download = controls.link(
-        [controls.icon("download"), "Download the report"],
-        f"/download/comparison-report.html?{urlencode(view.params)}",
-        "button small",
-    )
     return [
         *top,
         (ANSWER if tab in _TESTED else SUMMARY).card(view, classes="bare"),
-        html.Div([controls.tabs(view, "tab", tabs), *options, download], className="compare-tabs"),
+        html.Div([controls.tabs(view, "tab", tabs), *options], className="compare-tabs"),
         controls.columns(*_cards(sides, tab)),
     ]
 
@@ -132,7 +128,7 @@ def _ask_before_long_fits(sides: Sides) -> html.Div | None:
 
 
 def _register(app: Dash, workspace: Workspace) -> None:
-    @app.server.get("/download/comparison-report.html")
+    @app.server.get(_REPORT)
     def comparison_report() -> Response:
         asked = View(workspace, "/compare", request.args.to_dict())
         view = with_defaults(asked, workspace.library.entries())
@@ -177,6 +173,6 @@ PAGE = Page(
         *CHECKS,
     ),
     order=50,
-    group="Conditions",
+    exports=lambda view: {"Report of this comparison": f"{_REPORT}?{urlencode(view.params)}"},
     register=_register,
 )

@@ -87,8 +87,8 @@ def other_explanation(named: Mapping[str, Sequence[Measurement]]) -> str:
     if found := _extremes(named, "burstiness", _UNEQUAL_DURATIONS):
         (short, least), (long, most) = found
         return (
-            f"For their rates, events last {most / least - 1:.0%} longer in {long} than in {short}, "
-            "so bursts or a slower indicator could explain this."
+            f"For their rates, events last {most / least - 1:.0%} longer in {long} than in "
+            f"{short}, so bursts or a slower indicator could explain this."
         )
     return ""
 

@@ -7,6 +7,7 @@ come from the same part of their conditions, so drift that the conditions share 
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 from scipy.stats import false_discovery_control
@@ -65,15 +66,12 @@ def permutation_test(
         )
         levels = (explained * (n_conditions - 1) / n_conditions).astype(np.float32)
         shifts = [each.mean(axis=2) @ levels for each in chosen]
-        total = sum(
+        total: Any = sum(
             (d - shifts[m] + shifts[k]) ** 2 for (k, m), d in zip(pairs, means, strict=True)
         )
-        is_true = (chosen[0][:, 0] == 1).all(axis=1)
-        for k in range(1, n_conditions):
-            is_true &= (chosen[k][:, k] == 1).all(axis=1)
-        return np.where(
-            is_true[:, None], (changes[:, part] ** 2).sum(axis=0, dtype=np.float32), total
-        )
+        is_true = np.all([each[:, k].all(axis=1) for k, each in enumerate(chosen)], axis=0)
+        total[is_true] = (changes[:, part] ** 2).sum(axis=0)
+        return np.asarray(total)
 
     return _permute(squares, *counts.pairs.shape, seed, draws)
 
