@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from gspviz import progress
 from gspviz.analysis.evidence.decoys import decoy_scores, q_values
-from gspviz.analysis.evidence.low_rank import beyond_latents, fit_low_rank, robust_sd
+from gspviz.analysis.evidence.low_rank import beyond_latents, fit_low_rank
 from gspviz.analysis.evidence.neuropil import neuropil_warning
 from gspviz.analysis.evidence.result import FEWEST_NEURONS, EdgeEvidence
 from gspviz.analysis.evidence.scores import Spectra, edge_scores
@@ -21,7 +21,7 @@ from gspviz.analysis.shared_input.choosing import context_choice
 from gspviz.analysis.shared_input.context_fit import fit_context
 from gspviz.arrays import Bits, Floats, Ints
 from gspviz.engine.contexts.model import AveragedModel, ContextModel
-from gspviz.engine.contexts.tally import Tally, posterior, stretches
+from gspviz.engine.contexts.tally import posterior, stretches
 from gspviz.engine.model import Model
 from gspviz.engine.network import Network
 from gspviz.errors import InputError
@@ -35,6 +35,7 @@ MOST_NEURONS = 150_000
 # Contexts only approximate a smooth input. In simulations, what they leave gives up to about
 # twice the false edges that their decoys predict.
 _MISFIT = 2.0
+_SUFFICIENT = 1.1  # latents suffice if held-out pairs scatter less than this many sampling SDs
 
 
 @repeating
@@ -177,20 +178,26 @@ def _drawn(model: ContextModel, bits: Bits, n_samples: int, seed: int) -> Ints:
 def _scores(bits: Bits, network: Network, contexts: Ints, seed: int) -> tuple[Floats, Floats, int]:
     """Each edge's z against chance and against shared input, and the number of latents.
 
-    The second is the lesser of two. That within contexts allows for common neighbours, and that
-    beyond latents for the shared input that is left within them.
+    The second is the least of up to three. That within contexts allows for common neighbours, and
+    that beyond latents for the shared input that is left within them. Latents alone, where they
+    suffice, guard against a context that was found in noise and so makes a pair look coupled.
     """
     alike = np.zeros_like(contexts)
     spectra = Spectra.of(bits, alike)
-    chance = within = edge_scores(bits, network, alike, spectra)
+    chance = shared = edge_scores(bits, network, alike, spectra)
     if contexts.any():
         spectra = Spectra.of(bits, contexts)
-        within = edge_scores(bits, network, contexts, spectra)
-    tally = Tally.of_contexts(bits, contexts, contexts.max() + 1)
-    left = beyond_latents(bits, tally, network.edges, seed)
-    if not left.rank:
-        return chance, within, 0
-    beyond = left.z / np.sqrt(spectra.inflation(network.edges))
-    beyond /= robust_sd(left.held_out_z / np.sqrt(spectra.inflation(left.held_out)))
-    lesser = np.where(abs(beyond) < abs(within), beyond, within)
-    return chance, np.where(beyond * within > 0, lesser, 0.0), left.rank
+        shared = edge_scores(bits, network, contexts, spectra)
+    with progress.part(0.0, 0.5):
+        left = beyond_latents(bits, contexts, network.edges, spectra, seed)
+    shared = _lesser(shared, left.z) if left.rank else shared / left.spread
+    if contexts.any():
+        with progress.part(0.5, 1.0):
+            alone = beyond_latents(bits, alike, network.edges, spectra, seed)
+        shared = _lesser(shared, alone.z) if alone.spread < _SUFFICIENT else shared
+    return chance, shared, left.rank
+
+
+def _lesser(first: Floats, second: Floats) -> Floats:
+    """Of two z's, the nearer to 0; or 0 if their signs differ."""
+    return np.where(abs(first) < abs(second), first, second) * (first * second > 0)

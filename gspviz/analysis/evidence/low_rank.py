@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import exprel, ndtr, ndtri
 
 from gspviz import progress
-from gspviz.analysis.evidence.scores import joint_counts, signed_root
+from gspviz.analysis.evidence.scores import Spectra, joint_counts, signed_root
 from gspviz.arrays import Bits, Bools, Floats, Ints
 from gspviz.engine.contexts.tally import Tally
 from gspviz.recordings.recording import unpack
@@ -44,12 +44,11 @@ class LowRank(NamedTuple):
 
 
 class Residuals(NamedTuple):
-    """How far joint counts lie from what contexts and latents give, in SDs of sampling."""
+    """How far joint counts lie from what contexts and latents give."""
 
     rank: int
-    z: Floats  # of the pairs asked about
-    held_out: Ints  # (P, 2) the pairs on which the rank was chosen
-    held_out_z: Floats  # from fits that had not seen them
+    spread: float  # of held-out pairs, in SDs of sampling: above 1 if some shared input is missed
+    z: Floats  # of the pairs asked about, in units of that spread
 
 
 class _Counts(Protocol):
@@ -104,7 +103,7 @@ def _density(first: Floats, second: Floats, correlations: Floats) -> Floats:
     return np.asarray(np.exp(np.maximum(exponent, -30)) / (2 * np.pi * np.sqrt(rest)))
 
 
-def robust_sd(z: Floats) -> float:
+def _robust_sd(z: Floats) -> float:
     """The SD of the bulk of `z`, and never less than sampling alone would give."""
     return max(float(np.quantile(abs(z), 0.68)), 1.0) if z.size else 1.0
 
@@ -121,8 +120,11 @@ def fit_low_rank(bits: Bits, n_samples: int, seed: int = 0, most: int = _RANKS[-
     return LowRank(thresholds, _loadings(counts, rates, seed, most)[0])
 
 
-def beyond_latents(bits: Bits, tally: Tally, pairs: Ints, seed: int) -> Residuals:
-    """Fit latents to what the contexts of `tally` leave, and measure `pairs` against both."""
+def beyond_latents(
+    bits: Bits, contexts: Ints, pairs: Ints, spectra: Spectra, seed: int
+) -> Residuals:
+    """Fit latents to what the samples' `contexts` leave, and measure `pairs` against both."""
+    tally = Tally.of_contexts(bits, contexts, contexts.max() + 1)
     sizes, rates = tally.sizes, tally.active / tally.sizes
     spreads = rates * (1 - rates) * sizes / np.sqrt(np.maximum(sizes - 1, 1))
     # A hypergeometric count's first three cumulants, each a product of a term for either neuron.
@@ -136,12 +138,15 @@ def beyond_latents(bits: Bits, tally: Tally, pairs: Ints, seed: int) -> Residual
         together = _joint_counts(bits[rows], bits[columns])
         return log_odds(together, terms[:, rows] @ terms[:, columns].mT)
 
-    loadings, *held_out = _loadings(counts, rates @ sizes / sizes.sum(), seed, _RANKS[-1])
+    loadings, held_out, held_out_z = _loadings(
+        counts, rates @ sizes / sizes.sum(), seed, _RANKS[-1]
+    )
     first, second = pairs.T
     cumulants = np.array([np.vecdot(term[first], term[second]) for term in terms])
     asked = log_odds(joint_counts(bits, pairs), cumulants)
     z = asked.against(np.vecdot(loadings[first], loadings[second]))[0]
-    return Residuals(loadings.shape[1], z, *held_out)
+    spread = _robust_sd(held_out_z / np.sqrt(spectra.inflation(held_out)))
+    return Residuals(loadings.shape[1], spread, z / np.sqrt(spectra.inflation(pairs)) / spread)
 
 
 def _loadings(
@@ -205,7 +210,7 @@ def _best_rank(
 
 def _is_better(z: Floats, before: Floats) -> bool:
     """By more than a standard error, with a loss that a few coupled pairs cannot sway."""
-    limit = _OUTLYING * robust_sd(before)
+    limit = _OUTLYING * _robust_sd(before)
     gains = np.arctan((before / limit) ** 2) - np.arctan((z / limit) ** 2)
     return bool(gains.sum() > np.sqrt((gains**2).sum()))
 
@@ -228,7 +233,7 @@ def _refined(pairs: _Counts, is_fitted: Bools, loadings: Floats, rank: int) -> F
 def _linearized(pairs: _Counts, products: Floats) -> tuple[Floats, Floats]:
     """The products that would meet the counts, and the weight of each."""
     z, precisions = pairs.against(products)
-    spread = robust_sd(z)
+    spread = _robust_sd(z)
     weights = precisions / spread**2 / (1 + (z / (_OUTLYING * spread)) ** 4)
     return products + np.clip(z / np.sqrt(precisions), -0.6, 0.6), weights
 
