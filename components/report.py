@@ -16,6 +16,7 @@ from gspviz.analysis.exploring.tables import Table
 from gspviz.components.figures.network import without_redrawn
 from gspviz.components.grid import rows_in_sight
 from gspviz.components.page import all_panels
+from gspviz.components.panels import captions
 from gspviz.components.serving.downloads import describe_view
 from gspviz.components.serving.static import ASSETS, PLOTLY_JS
 from gspviz.components.view import Nothing, View, Waiting
@@ -140,7 +141,7 @@ class _Writer:
             + f"<div class=panel-body>{content}</div>"
             + (
                 f"<p class=caption>{escape(panel.caption)}</p>"
-                if panel.caption and panel.kind != "table"
+                if panel.caption and panel.caption != captions.TABLE
                 else ""
             )
             + "</section>"

@@ -27,7 +27,7 @@ AROUSED, SPONTANEOUS = "aroused", "spontaneous"
 CHANGED = 0  # the assembly whose couplings arousal strengthens
 
 _SIZES = (135, 125, 115, 105, 95, 85, 75, 65)
-_CELL_TYPES = {"pyramidal": 0.7, "PV": 0.2, "SST": 0.1}
+_CELL_TYPES = {"pyramidal": 0.81, "PV": 0.09, "SST": 0.1}
 _FIELD_MICRONS = np.array([1100.0, 700.0, 240.0])
 _TRIAL, _SAMPLES_A_SECOND = 50, 10
 _TRIALS = {AROUSED: 60, **dict.fromkeys(GRATINGS, 15), SPONTANEOUS: 60}

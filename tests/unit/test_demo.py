@@ -26,10 +26,12 @@ def test_it_is_seeded_simulated_and_sparse(recording):
     assert 0.02 < recording.counts.mean() / recording.n_samples < 0.07
 
 
-def test_the_search_finds_the_planted_network(model):
+def test_many_edges_are_drawn_and_the_few_that_stand_out_are_the_planted_ones(recording, model):
     planted = set(map(tuple, demo.demo_truth().edges.tolist()))
-    assert len(planted) == demo.EDGES
-    assert len(planted & set(map(tuple, model.edges.tolist()))) > 0.9 * demo.EDGES
+    found = gspviz.edge_evidence(recording, model)
+    called = set(map(tuple, found.edges[found.beyond_shared_input].tolist()))
+    assert len(planted) < len(model.edges) / 10 and found.neuropil is None
+    assert len(called & planted) > 0.9 * max(len(called), len(planted))
     assert not model.saturated.any()
 
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.tables import Table, edge_table
 from gspviz.components import controls
@@ -11,9 +13,10 @@ from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
 from gspviz.components.panels.evidence import evidence
 from gspviz.components.panels.network_in_view import drawn_model
-from gspviz.components.view import Nothing, View
+from gspviz.components.view import View
 
 _SEARCHES = 20  # it takes about as long as this many
+_NEAREST = 10
 
 
 def job(view: View) -> checks.Job[EdgeEvidence]:
@@ -22,14 +25,12 @@ def job(view: View) -> checks.Job[EdgeEvidence]:
 
 def _supported(view: View) -> Table:
     found = job(view).result(view)
-    if not found.beyond_shared_input.any():
-        raise Nothing("No edge stands out from shared input, so there is none to list.")
-    table, kept = (
-        edge_table(view.need(drawn_model(view)), evidence=found),
-        found.beyond_shared_input,
+    table = edge_table(view.need(drawn_model(view)), evidence=found)
+    order = np.lexsort((-abs(found.z_shared_input), found.q_shared_input))
+    kept = order[: found.beyond_shared_input.sum() or _NEAREST]
+    return Table(
+        {heading: values[kept] for heading, values in table.columns.items()}, found.edges[kept]
     )
-    columns = {heading: values[kept] for heading, values in table.columns.items()}
-    return Table(columns, found.edges[kept], table.sort)
 
 
 EVIDENCE = Panel(
@@ -40,8 +41,9 @@ EVIDENCE = Panel(
 )
 SUPPORTED = Panel(
     "supported-edges",
-    "Edges that stand out from shared input",
-    "About one in twenty of these is expected to be false.",
+    "The best-supported edges",
+    "Those that stand out from shared input, with q of 0.05 or less. If none does, the ten "
+    "that come nearest.",
     _supported,
     kind="table",
 )

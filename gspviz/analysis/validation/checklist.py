@@ -50,7 +50,7 @@ def shared_input(scores: SharedInput) -> Row:
     name = "Shared input"
     if scores.outcome == "survives":
         return Row(
-            name, "passed", scores.sentence, "Draw the context network, which leaves it out."
+            name, "passed", scores.sentence, "See which edges carry that, in the context network."
         )
     if scores.outcome == "explained":
         step = "Describe the edges as shared input, and not as coupling."
@@ -71,4 +71,6 @@ def single_edges(found: EdgeEvidence) -> Row:
     if found.beyond_shared_input.any():
         step = "Point only at those that stand out from shared input, and give their q-values."
         return Row(name, "caution" if found.neuropil else "passed", found.sentence, step)
-    return Row(name, "failed", found.sentence, "Point at no single edge or hub of this network.")
+    return Row(
+        name, "cannot tell", found.sentence, "Point at no single edge or hub of this network."
+    )
