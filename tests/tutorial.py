@@ -63,10 +63,11 @@ def follow(page, scratch, pictures):
     expect(page.locator("h1 .badge")).to_have_text("simulated")
     shown("overview", "1,597")
     assert page.locator(".tile", has_text="Information").first.inner_text() == from_the_folder
-    go("Validation")
-    shown("validation", "its loops beat the tree")
-    go("Shared input")
-    shown("shared-input", "The network survives")
+    expect(page.locator("[data-panel=planted-found]")).to_contain_text("were planted")
+    go("Checks")
+    shown("checks", "The network survives")
+    go("Explore")
+    shown("explore", "edges stand out from shared input")
     go("Compare")
     shown("compare", "A and B differ")
     go("What changes")
@@ -78,8 +79,7 @@ def follow(page, scratch, pictures):
         assert download.value.path().stat().st_size > 10_000
     card.locator(".plot").screenshot(path=pictures / "changes.png")
 
-    page.goto(page.url.replace("/compare", "/explore").partition("?")[0])
-    shown("explore", "is the most informative")
+    go("Explore")
     go("Whole raster")
     shown("raster", "Sort rows by")
 

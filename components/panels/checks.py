@@ -68,7 +68,7 @@ def shared(view: View, kind: str | None = None) -> Job[SharedInput]:
 def suspects(view: View) -> Job[Artefacts]:
     """Only a network that follows the activity is sure to join duplicates."""
     model = view.model if view.network in SEARCHED else view.fit("greedy")
-    return Job(call(artefacts, view.recording, model), 0.0)
+    return job(view, 1, call(artefacts, view.recording, model))
 
 
 def stability(view: View) -> Job[EdgeStability]:

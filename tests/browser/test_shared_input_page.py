@@ -13,9 +13,9 @@ def test_a_stimulus_is_found_out_and_the_other_pages_then_say_so(page, server, t
     names = np.array(["<b>dark</b>", "dim", "%{x}", "$bright$"])[labels]
     recording = server.add(gspviz.Recording.from_array(activity, labels=names, simulated=True))
     page.goto(f"/overview?rec={recording}")
-    expect(page.locator("[data-panel=summary]")).to_contain_text("has not been checked")
-    page.get_by_role("link", name="Check for shared input").click()
-    answer = page.locator("[data-panel=shared-answer]")
+    page.get_by_role("link", name="Check how much of it is real").click()
+    page.locator("[data-key=open-shared-input]").click()
+    answer = page.locator("[data-panel=check-shared-input]")
     expect(answer).to_contain_text("does not survive")
     assert set(settle(page).values()) == {"done"}
     assert [trace["points"] for trace in traces(page, "shared-bars")] == [3, 15]
@@ -23,7 +23,7 @@ def test_a_stimulus_is_found_out_and_the_other_pages_then_say_so(page, server, t
 
     page.get_by_label("Contexts").select_option("labels")
     expect(answer).to_contain_text("4 contexts taken from the labels")
-    page.get_by_role("link", name="Export the model with contexts").click()
+    page.goto(f"/export?rec={recording}&context=labels")
     expect(page.locator("[data-panel=methods]")).to_contain_text("To test for shared input")
     for name, file in (("model.npz", "m.npz"), ("Download the report", "report.html")):
         with page.expect_download() as download:
@@ -48,8 +48,10 @@ def test_duplicates_are_flagged_and_one_click_refits_without_them(page, server):
     page.goto(f"/overview?rec={server.add(cells)}")
     page.get_by_role("link", name="See them").click()
     summary = page.locator("[data-panel=artefacts]")
-    expect(summary).to_contain_text("2 pairs of cells look like duplicates")
-    page.get_by_label("Exclude pairs within").fill("1")
+    expect(page.locator("[data-panel=check-artefacts]")).to_contain_text(
+        "2 pairs of cells look like duplicates"
+    )
+    page.get_by_label("Min. distance").fill("1")
     page.keyboard.press("Enter")
     expect(summary).to_contain_text("with no pair closer than 1")
     assert set(settle(page).values()) == {"done"}

@@ -10,9 +10,9 @@ from gspviz.analysis.validation.stability import edge_stability
 from gspviz.analysis.validation.verdict import verdict
 from gspviz.components.figures import validation as figures
 from gspviz.components.figures.numbers import figure_table
-from gspviz.components.pages import validation
+from gspviz.components.pages.checks import page, validation
 from gspviz.components.panels import checks
-from gspviz.components.view import View, Waiting
+from gspviz.components.view import Nothing, View, Waiting
 from gspviz.compute.workspace import Workspace
 from tests.enumeration import correlated_activity
 from tests.serving import wait_until
@@ -36,6 +36,8 @@ def state(panel, view):
         panel.draw(view)
     except Waiting as waiting:
         return waiting.status.state
+    except Nothing:
+        return "not run"
     return "drawn"
 
 
@@ -45,8 +47,9 @@ def test_other_pages_learn_the_results_only_once_they_exist_and_start_nothing(wo
     assert not workspace.jobs.busy
 
     wait_until(lambda: state(validation.NETWORK, view) == "drawn")
+    wait_until(lambda: state(page.VERDICT, view) == "drawn")
     expected = verdict(gspviz.cross_validate(ACTIVITY), gspviz.shift_null(ACTIVITY))
-    assert checks.known_verdict(view) == expected.sentence
+    assert checks.known_verdict(view) == expected
     share = edge_stability(ACTIVITY, gspviz.fit(ACTIVITY)).share
     assert np.array_equal(checks.known_stability(view), share)
     for change in ({"network": "tree"}, {"pseudocount": "uniform"}):
@@ -54,14 +57,16 @@ def test_other_pages_learn_the_results_only_once_they_exist_and_start_nothing(wo
         assert checks.known_verdict(other) is checks.known_stability(other) is None
 
 
-def test_long_checks_wait_to_be_started_and_one_button_starts_or_cancels_a_verdict(workspace):
+def test_long_checks_wait_and_one_button_starts_or_cancels_them_all(workspace):
     view = view_of(workspace, np.tile([True, False], (200_000, 10)))
-    assert {state(panel, view) for panel in validation.PAGE.panels} == {"absent"}
+    rows = [page.ROWS[name] for name in ("chance", "unseen", "shared-input", "edges")]
+    jobs = [page.LINES[name].job(view) for name in ("chance", "unseen", "shared-input", "edges")]
+    assert {state(panel, view) for panel in (page.VERDICT, *rows)} == {"not run"}
     assert not workspace.jobs.busy
 
     def after(action):
-        state(validation.VERDICT, View(workspace, view.path, view.params, action))
-        return lambda: {state(panel, view) for panel in (validation.HELD_OUT, validation.NULL)}
+        state(page.RUN, View(workspace, view.path, view.params, action))
+        return lambda: {workspace.jobs.status(job.call).state for job in jobs}
 
     assert after("start")() <= {"queued", "running"}
     states = after("cancel")

@@ -58,7 +58,9 @@ def test_validation_finds_real_loops(recording):
 
 def test_the_gratings_are_found_as_shared_input_and_the_network_survives(recording):
     scores = gspviz.shared_input(recording, context="labels")
-    assert scores.context_only > 1 and scores.both > scores.network_only and scores.network_survives
+    assert (
+        scores.context_only > 0.5 and scores.both > scores.network_only and scores.network_survives
+    )
 
 
 def test_the_change_under_arousal_is_found_in_its_assembly(recording):

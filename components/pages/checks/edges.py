@@ -8,7 +8,7 @@ from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.tables import Table, edge_table
 from gspviz.components import controls
 from gspviz.components.figures import evidence as plots
-from gspviz.components.pages.checks.validation import STABILITY
+from gspviz.components.pages.checks.validation import NETWORK, STABILITY
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
 from gspviz.components.panels.evidence import evidence
@@ -53,10 +53,7 @@ PANELS = (EVIDENCE, SUPPORTED)
 def figures(view: View) -> list[Any]:
     """A report starts no bootstrap: stability says less of an edge than its q-values do."""
     has_stability = not view.flag("report") or checks.known_stability(view) is not None
+    panels = (EVIDENCE, SUPPORTED, STABILITY, NETWORK)[: 4 if has_stability else 2]
     return [
-        SUPPORTED.card(view),
-        controls.columns(
-            EVIDENCE.card(view, classes="" if has_stability else "wide"),
-            STABILITY.card(view) if has_stability else None,
-        ),
+        controls.columns(*(each.card(view, classes="wide" * (each in PANELS)) for each in panels))
     ]

@@ -8,7 +8,7 @@ from gspviz.analysis.shared_input import effects
 from gspviz.components import controls
 from gspviz.components.figures import shared_input as plots
 from gspviz.components.panel import Panel
-from gspviz.components.panels import checks
+from gspviz.components.panels import checks, main_plots
 from gspviz.components.panels.network_in_view import (
     context,
     context_argument,
@@ -25,6 +25,12 @@ def _model(view: View) -> Call[ContextModel]:
     job = checks.job(view, checks.SEARCHES_A_CONTEXT_FIT, context_model(view))
     job.result(view)
     return job.call
+
+
+def _network(view: View) -> go.Figure:
+    _model(view)
+    chosen = {"network": CONTEXT_NETWORK, "context": context(view)}
+    return main_plots.network_figure(View(view.workspace, view.path, view.params | chosen))
 
 
 def _couplings(view: View) -> go.Figure:
@@ -49,6 +55,12 @@ BARS = Panel(
     "The network survives if both together pass the dashed line.",
     lambda view: plots.shared_input(checks.shared(view).result(view, partial=True)),
 )
+NETWORK = Panel(
+    "shared-network",
+    "The context network",
+    "Heavier lines carry more information once the context is known. A search always finds some.",
+    _network,
+)
 COUPLINGS = Panel(
     "shared-couplings",
     "Couplings before and after",
@@ -67,7 +79,7 @@ COUNTS = Panel(
     "How many neurons fire at once, in the data and exactly in the two models.",
     _counts,
 )
-PANELS = (BARS, COUPLINGS, TIMELINE, COUNTS)
+PANELS = (BARS, NETWORK, COUPLINGS, TIMELINE, COUNTS)
 
 
 def figures(view: View) -> list[Any]:
@@ -77,5 +89,6 @@ def figures(view: View) -> list[Any]:
             controls.select(view, "context", "Contexts", contexts(view)),
             controls.link("Explore the context network", drawn, "button"),
         ),
-        controls.columns(*(panel.card(view) for panel in PANELS)),
+        BARS.card(view, classes="short"),
+        controls.columns(*(panel.card(view) for panel in PANELS[1:])),
     ]

@@ -10,7 +10,7 @@ from gspviz.analysis.validation.stability import EdgeStability
 from gspviz.components import controls
 from gspviz.components.figures import validation
 from gspviz.components.panel import Panel
-from gspviz.components.panels import checks
+from gspviz.components.panels import checks, main_plots
 from gspviz.components.view import Nothing, View
 from gspviz.compute.calls import call
 from gspviz.networks import SEARCHED
@@ -22,13 +22,19 @@ def _learning(view: View) -> go.Figure:
     return validation.learning_curve(job.result(view, partial=True))
 
 
-def _bootstrap(view: View) -> EdgeStability:
+def _bootstrap(view: View, *, partial: bool = True) -> EdgeStability:
     if view.network not in SEARCHED:
         raise Nothing(
             "This network's edges do not depend on the activity, so they have no stability to "
             "measure. Choose the optimal network, the refined one or the tree."
         )
-    return checks.stability(view).result(view, partial=True)
+    return checks.stability(view).result(view, partial=partial)
+
+
+def _stable_network(view: View) -> go.Figure:
+    _bootstrap(view, partial=False)
+    plain = View(view.workspace, view.path, {**view.params, "network": view.network})
+    return main_plots.network_figure(plain, "stability")
 
 
 HELD_OUT = Panel(
@@ -55,7 +61,13 @@ STABILITY = Panel(
     "How often an edge returns when the recording is redrawn. Shared input returns too.",
     lambda view: validation.stability(_bootstrap(view), view.network),
 )
-PANELS = (HELD_OUT, NULL, LEARNING, STABILITY)
+NETWORK = Panel(
+    "stable-network",
+    "Network by stability",
+    "Raise the stability filter to keep only the edges that the search finds again and again.",
+    _stable_network,
+)
+PANELS = (HELD_OUT, NULL, LEARNING, STABILITY, NETWORK)
 
 
 def chance(view: View) -> list[Any]:
