@@ -244,6 +244,7 @@ PAGE = Page(
     path="/import",
     title="Import",
     question="Was the file read as you meant? Change any choice, then press Fit.",
+    under="/library",
     layout=_layout,
     panels=(SUMMARY, RASTER, TRACES, CONTENTS, CHOICES, ADD),
     register=_register,

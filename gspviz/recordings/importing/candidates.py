@@ -9,7 +9,7 @@ import numpy as np
 
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.errors import InputError
-from gspviz.recordings.importing import event_arrays, roles, spike_times, trial_arrays
+from gspviz.recordings.importing import event_arrays, spike_times, trial_arrays
 from gspviz.recordings.importing.binning import events_of
 from gspviz.recordings.importing.choices import Reading, listed
 from gspviz.recordings.importing.companions import NONE, last_part
@@ -18,7 +18,7 @@ from gspviz.recordings.importing.discovery import natural_order
 from gspviz.recordings.importing.evidence import values
 from gspviz.recordings.importing.evidence.names import NameScore, named
 from gspviz.recordings.importing.evidence.values import Look
-from gspviz.recordings.importing.matrix import Matrix, from_array
+from gspviz.recordings.importing.matrix import Matrix
 from gspviz.recordings.importing.trials import TRIAL
 
 _TIMES = re.compile(
@@ -118,7 +118,7 @@ def timed(
     return Contents(format=format, activity=activity, variables=variables)
 
 
-def _layout(matrix: Matrix) -> tuple[str, str | None]:
+def layout_of(matrix: Matrix) -> tuple[str, str | None]:
     """Whether a 2-D array is a "matrix", "events" or "trains", and for trains along which axis."""
     narrow = min(matrix.shape) <= event_arrays.WIDEST
     piece = values.piece_of(matrix, 0, 1 << 18 if narrow else 1 << 14)
@@ -133,7 +133,7 @@ def _upright(array: Array) -> Floats:
 
 
 def _look(variable: Variable) -> Look:
-    if len(variable.sizes) == 2 and _layout(variable.matrix())[0] != "matrix":
+    if len(variable.sizes) == 2 and layout_of(variable.matrix())[0] != "matrix":
         return values.SPIKE_TIMES
     return values.look_of(variable)
 
@@ -148,7 +148,7 @@ def _array(name: str, variables: Mapping[str, Variable], format: str, reading: R
             return _padded_trials(name, whole, format, reading)
         return trial_arrays.joined(format, whole, others, reading)
     matrix = variable.matrix()
-    layout, axis = _layout(matrix)
+    layout, axis = layout_of(matrix)
     if layout != "matrix" or "layout" in reading.options:
         reasons = {
             "events": "one column holds times and another neurons",
@@ -167,7 +167,7 @@ def _array(name: str, variables: Mapping[str, Variable], format: str, reading: R
         ticks = spike_times.clock_of(name, table[:, columns.time], others)
         return event_arrays.contents(format, table, columns, reading, ticks)
     if layout == "trains":
-        return _padded(name, variable, axis, others, format, reading)
+        return of_padded(name, variable, axis, others, format, reading)
     verdicts = {}
     for other, flags in others.items():
         if _IS_CELL.fullmatch(last_part(other)) and len(flags.sizes) == 1 and not flags.text:
@@ -175,7 +175,7 @@ def _array(name: str, variables: Mapping[str, Variable], format: str, reading: R
     return Contents(format=format, activity=matrix, variables=others, verdicts=verdicts)
 
 
-def _padded(
+def of_padded(
     name: str,
     variable: Variable,
     axis: str | None,
@@ -219,7 +219,7 @@ def _lists(
         keys, unsure = _keys(name, [other for other in alike if other != trial], vectors)
         if keys:
             parts = {key: vectors[key] for key in keys}
-            read = partial(_listed, name, vectors[name], parts, trial, variables, unsure)
+            read = partial(of_list, name, vectors[name], parts, trial, variables, unsure)
             yield Candidate(name, (0, size), partial(_look_of_ids, vectors[keys[-1]]), read)
         if keys or not (_TIMES.search(last_part(name)) or named(name) == NameScore.ACTIVITY):
             continue
@@ -282,59 +282,7 @@ def _counts(numbers: Array, total: int) -> Ints:
     return np.empty(0, np.int64)
 
 
-def as_stated(
-    store: Store, candidates: Mapping[str, Candidate], reading: Reading
-) -> Contents | None:
-    """The activity, if the user has said what no candidate does: which arrays, in which roles."""
-    options, arrays, format = reading.options, store.variables, store.format
-    own = options.get("var") or next((n for n, v in arrays.items() if len(v.sizes) == 2), "")
-    if not options.keys() & {"spike_times", "unit_ids"}:
-        if "var" not in options or own in candidates or len(roles.split(own, arrays)) < 2:
-            return None
-        parts = roles.found("var", reading.choose("var", None, ""), arrays, "")
-        roles.check_alike("var", parts)
-        return Contents(
-            format=format,
-            activity=from_array(np.stack([part.load().ravel() for part in parts.values()])),
-            axis=("rows", "each vector is a neuron"),
-            variables=_with_names(parts, arrays),
-        )
-    if "spike_times" not in options and "var" not in options:
-        raise InputError("Say also which are the `spike_times=`.")
-    name = options.get("spike_times", own)
-    for option in options.keys() & {"var", "spike_times"}:
-        reading.choose(option, None, "")
-    if "unit_ids" not in options and name in candidates and candidates[name].variable is None:
-        return candidates[name].contents(format, reading)
-    parts = roles.found("spike_times", name, arrays, own)
-    times, *more = parts.values()
-    if any(part.text for part in parts.values()):
-        raise InputError(f"{name} holds text, and not times. Check `spike_times=`.")
-    if "unit_ids" in options and not more:
-        keys = roles.found("unit_ids", options["unit_ids"], arrays, own)
-        trial = options.get("trials", NONE)
-        trials = {} if trial == NONE else roles.found("trials", trial, arrays, own)
-        roles.check_alike("unit_ids", parts | keys | trials)
-        usual = candidates.get(name) and "trials" not in options
-        alike = (n for n, v in arrays.items() if usual and v.sizes == times.sizes and n not in keys)
-        trial = next(iter(trials), next((n for n in alike if TRIAL.fullmatch(last_part(n))), None))
-        return _listed(name, times, keys, trial, {**arrays, **trials}, [], format, reading)
-    if more:
-        events = spike_times.of_trains([part.load() for part in parts.values()])
-        return timed(name, events, _with_names(parts, arrays), format, reading)
-    if len(times.sizes) != 2:
-        raise InputError(f"Say which gives the unit of each time in {name} (`unit_ids=`).")
-    return _padded(name, times, _layout(times.matrix())[1], arrays, format, reading)
-
-
-def _with_names(
-    parts: Mapping[str, Variable], arrays: Mapping[str, Variable]
-) -> dict[str, Variable]:
-    others = {name: variable for name, variable in arrays.items() if name not in parts}
-    return {"their names": Variable.of(np.array(list(parts)), role="names"), **others}
-
-
-def _listed(
+def of_list(
     name: str,
     vector: Variable,
     parts: Mapping[str, Variable],

@@ -68,7 +68,7 @@ def items_in(path: Path, reading: Reading) -> tuple[tuple[Item, ...], int]:
         if isinstance(array, Variable) and _can_load(array):
             axis = str(said.get("neurons")) if role_of.get(name) == "var" else ""
             for line, variable in _lines(array, axis):
-                bare = line in role_of and role_of.get(name) == "var"
+                bare = role_of.get(name) == "var" and role_of.get(line, "names") != "names"
                 parts.append((line if bare else f"{name} {line}", (*place, line), variable))
         for own, where, part in parts:
             role = role_of.get(own, "")

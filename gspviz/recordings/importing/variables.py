@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gspviz.errors import InputError
-from gspviz.recordings.importing import companions
 from gspviz.recordings.importing.candidates import (
     Candidate,
     Store,
-    as_stated,
     candidates_in,
     of_events,
 )
@@ -20,6 +18,7 @@ from gspviz.recordings.importing.contents import Contents, Events, Variable
 from gspviz.recordings.importing.evidence import values
 from gspviz.recordings.importing.evidence.names import SPIKES, NameScore, named
 from gspviz.recordings.importing.evidence.values import Look
+from gspviz.recordings.importing.stated_activity import as_stated
 
 _CLEAR = 4  # points by which a winner must lead: more than a name alone can give
 _MOST_LOOKS = 40
@@ -65,7 +64,7 @@ def likeliest(store: Store, reading: Reading) -> Contents:
         return stated
     if not candidates:
         raise InputError(_no_matrix(store))
-    ranked = _ranked(list(candidates.values()), store.variables, look="var" not in reading.options)
+    ranked = _ranked(list(candidates.values()), look="var" not in reading.options)
     best, rivals = ranked[0], [other for other in ranked[1:] if _is_rival(ranked[0], other)]
     reason = "the only candidate" if len(ranked) == 1 else _reason(best, unclear=bool(rivals))
     name = reading.choose("var", best.candidate.name, reason, [w.candidate.name for w in ranked])
@@ -83,21 +82,12 @@ def likeliest(store: Store, reading: Reading) -> Contents:
     return candidates[name].contents(store.format, reading)
 
 
-def _ranked(
-    candidates: list[Candidate], variables: Mapping[str, Variable], *, look: bool
-) -> list[_Weighed]:
+def _ranked(candidates: list[Candidate], *, look: bool) -> list[_Weighed]:
     sizes = [_size(candidate) for candidate in candidates]
     names = [named(candidate.name) for candidate in candidates]
-    telling = {
-        name: (role, variable)
-        for name, variable in variables.items()
-        for role in ("times", "positions", "names", "labels")
-        if min(variable.sizes, default=1) <= 3 or len(variable.sizes) == 1
-        if companions.looks_like(role, name, variable)
-    }
     largest = max(sizes)
     weighed = [
-        _Weighed(candidate, name, (size >= 0.99 * largest) + _by_lengths(candidate, telling))
+        _Weighed(candidate, name, (size >= 0.99 * largest) - _against_shape(candidate))
         for candidate, name, size in zip(candidates, names, sizes, strict=True)
     ]
     if look and (len(weighed) > 1 or weighed[0].named < 0):
@@ -150,16 +140,11 @@ def _size(candidate: Candidate) -> int:
     )
 
 
-def _by_lengths(candidate: Candidate, telling: Mapping[str, tuple[str, Variable]]) -> int:
-    """A point if names, positions, labels or times agree with it. Fewer if small or square."""
-    agrees = any(
-        name != candidate.name and companions.fits(role, variable, length)
-        for name, (role, variable) in telling.items()
-        for length in candidate.shape
-    )
-    samples = math.prod(sorted(candidate.shape)[1:])
-    square = candidate.variable is not None and candidate.shape == candidate.shape[:1] * 2
-    return agrees - 2 * (0 < sorted(candidate.shape)[-2] <= 3) - 3 * (samples < 50 or square)
+def _against_shape(candidate: Candidate) -> int:
+    """Points lost for few neurons, few samples, or as many of one as of the other."""
+    lengths = sorted(candidate.shape)
+    square = candidate.variable is not None and lengths == lengths[:1] * 2
+    return 2 * (0 < lengths[-2] <= 3) + 3 * (math.prod(lengths[1:]) < 50 or square)
 
 
 def _order(weighed: _Weighed) -> tuple[int, ...]:

@@ -1,7 +1,6 @@
 """Arrays, sparse matrices, lists of spike trains, and dicts of either."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -82,10 +81,6 @@ def as_attributes(columns: Mapping[Any, Any]) -> dict[str, Array]:
         for name, values in columns.items()
         if all(np.ndim(value) == 0 for value in values)
     }
-
-
-def with_variables(contents: Contents, more: Mapping[str, Variable]) -> Contents:
-    return replace(contents, variables={**contents.variables, **more})
 
 
 def _events(trials: Sequence[Sequence[Any]]) -> Events:
