@@ -191,3 +191,11 @@ def test_short_positive_edges_are_warned_of():
     assert "Neuropil" in neuropil_warning(positions, nearest, np.ones(100))
     assert neuropil_warning(positions, nearest, -np.ones(100)) is None
     assert neuropil_warning(positions, anyhow, np.ones(50)) is None
+
+
+def test_a_small_assembly_with_an_input_of_its_own_is_not_taken_for_couplings():
+    random = np.random.default_rng(3)
+    rates = np.full((80, 6000), 0.06)
+    rates[:8, random.random(6000) < 0.1] = 0.45
+    found = edge_evidence(random.random(rates.shape) < rates)
+    assert found.above_chance.sum() >= 1 and found.beyond_shared_input.sum() <= 1

@@ -217,24 +217,30 @@ def _is_better(z: Floats, before: Floats) -> bool:
 
 def _refined(pairs: _Counts, is_fitted: Bools, loadings: Floats, rank: int) -> Floats:
     """Add latents along the residuals' leading eigenvectors, then alternate least squares."""
+    if added := rank - loadings.shape[1]:
+        # The first starts from every pair at full weight, or a small assembly would pass for
+        # outliers. Later ones would then take in couplings.
+        outlying = _OUTLYING if loadings.size else np.inf
+        targets, weights = _linearized(pairs, loadings @ loadings.T, outlying)
+        weights *= is_fitted / (weights.mean() or 1)
+        powers, axes = np.linalg.eigh(weights * (targets - loadings @ loadings.T))
+        loadings = _bounded(np.hstack([loadings, axes[:, -added:] * abs(powers[-added:]) ** 0.5]))
     for _ in range(2):
-        products = loadings @ loadings.T
-        targets, weights = _linearized(pairs, products)
+        targets, weights = _linearized(pairs, loadings @ loadings.T)
         weights *= is_fitted
-        if added := rank - loadings.shape[1]:
-            powers, axes = np.linalg.eigh(weights * (targets - products) / (weights.mean() or 1))
-            loadings = np.hstack([loadings, axes[:, -added:] * np.sqrt(abs(powers[-added:]))])
         for _ in range(_STEPS):
             # Both ends of a pair move at once, so each goes half way.
             loadings = _bounded((loadings + _regressed(targets, weights, loadings)) / 2)
     return loadings
 
 
-def _linearized(pairs: _Counts, products: Floats) -> tuple[Floats, Floats]:
+def _linearized(
+    pairs: _Counts, products: Floats, outlying: float = _OUTLYING
+) -> tuple[Floats, Floats]:
     """The products that would meet the counts, and the weight of each."""
     z, precisions = pairs.against(products)
     spread = _robust_sd(z)
-    weights = precisions / spread**2 / (1 + (z / (_OUTLYING * spread)) ** 4)
+    weights = precisions / spread**2 / (1 + (z / (outlying * spread)) ** 4)
     return products + np.clip(z / np.sqrt(precisions), -0.6, 0.6), weights
 
 
