@@ -173,7 +173,7 @@ def test_neurosuite_joins_its_shanks_without_clusters_0_and_1(tmp_path):
         on = shank == UNITS // 3
         np.savetxt(tmp_path / f"a.res.{shank + 1}", [5, 7, *TICKS[on]], "%d")
         np.savetxt(tmp_path / f"a.clu.{shank + 1}", [5, 0, 1, *UNITS[on] % 3 + 2], "%d")
-    with pytest.raises(InputError, match="--sample-rate"):
+    with pytest.raises(InputError, match="sample_rate="):
         gspviz.load(tmp_path)
     (tmp_path / "a.xml").write_text("<acquisitionSystem><samplingRate>20000</samplingRate>")
     assert assert_right(tmp_path).ids[3] == "2:2"

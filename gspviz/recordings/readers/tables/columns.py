@@ -49,7 +49,8 @@ def contents_of(format: str, table: AnyTable, reading: Reading) -> Contents:
     variables, axis, aside = _describing_columns(table, reading)
     for role in DESCRIBING:
         for name, column in list_columns.stated(role, table, reading, needed=False).items():
-            variables[name] = _column(table, column)
+            if name not in variables or variables[name].role != role:
+                variables[name] = _column(table, column)
             aside.add(column)
             lines = "rows" if role in PER_NEURON else "columns"
             axis = lines, f"the column {name!r} has an entry for each row"
