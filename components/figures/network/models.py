@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.layout import Layout, network_layout
-from gspviz.analysis.exploring.tables import neuron_information
+from gspviz.analysis.exploring.tables import SHARE_HEADING
 from gspviz.analysis.timing.links import Timing
 from gspviz.arrays import Array, Floats, Ints
 from gspviz.components.figures.network.drawing import draw
 from gspviz.components.figures.network.parts import Drawing, Facet, by_sign
-from gspviz.engine.contexts.model import ContextModel
+from gspviz.engine.contexts.model import AveragedModel, ContextModel
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.recordings.recording import as_attribute
@@ -123,6 +123,7 @@ def _drawing(
     stability: ArrayLike | None,
     attributes: Mapping[str, ArrayLike] | None,
 ) -> Drawing:
+    field = "Mean h (nats)" if isinstance(model, AveragedModel) else "h (nats)"
     known = model.attributes if attributes is None else attributes
     return Drawing(
         rows=model.neurons,
@@ -136,8 +137,8 @@ def _drawing(
         measures={
             "degree": ("Degree", model.network.degrees),
             "rate": ("P(active)", model.means),
-            "field": ("h (nats)", np.where(model.saturated_fields, np.nan, model.h)),
-            "information": ("Information (bits)", neuron_information(model)),
+            "field": (field, np.where(model.saturated_fields, np.nan, model.h)),
+            "information": (SHARE_HEADING, model.information_shares),
         },
         attributes={
             str(name): _of_fitted(model, as_attribute(values), f"values of {name!r}")

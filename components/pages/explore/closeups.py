@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 from dash import html
 
 from gspviz.analysis.exploring.closeup import describe, neighbourhood, patterns, raster, response
-from gspviz.analysis.exploring.tables import neuron_information
 from gspviz.analysis.shared_input.effects import sample_contexts
 from gspviz.arrays import Ints
 from gspviz.components import controls
@@ -32,7 +31,7 @@ def _focus(view: View) -> tuple[Model, Ints]:
     model = view.need(drawn_model(view))
     words = view.text("focus").split("-")
     if not all(word.isdecimal() and len(word) < 10 for word in words) or len(words) > 3:
-        return model, np.array([neuron_information(model).argmax()])
+        return model, np.array([model.information_shares.argmax()])
     rows = np.array(words, np.int64)
     if not np.isin(rows, model.neurons).all():
         raise Nothing("That neuron is not in this model. It may never change state.")

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import expit
 
 from gspviz.analysis.evidence.result import EdgeEvidence
-from gspviz.analysis.exploring.tables import neuron_information
 from gspviz.analysis.timing.links import Timing
 from gspviz.arrays import Array, Bools, Floats, Ints
 from gspviz.engine.model import Model
@@ -120,7 +119,7 @@ def _of_neuron(
     attributes: Mapping[str, Array],
     evidence: EdgeEvidence | None,
 ) -> str:
-    shares, degree = neuron_information(model), int(model.network.degrees[neuron])
+    shares, degree = model.information_shares, int(model.network.degrees[neuron])
     rank = 1 + int((shares > shares[neuron]).sum())
     place = "the most informative" if rank == 1 else f"number {rank:,} by information"
     known = [
@@ -130,8 +129,9 @@ def _of_neuron(
     ]
     about = f" ({', '.join(known[:_MOST_FACTS])})" if known else ""
     words = (
-        f"Neuron {name}{about} is {place} of {len(shares):,}, with "
-        f"{_figure(shares[neuron])} bits on {degree:,} edge{'s' * (degree != 1)}"
+        f"Neuron {name}{about} is {place} of {len(shares):,}. It has "
+        f"{_figure(shares[neuron])} bits of the network’s information, "
+        f"on {degree:,} edge{'s' * (degree != 1)}"
     )
     if evidence is None:
         return f"{words}."
