@@ -17,7 +17,8 @@ from gspviz.components.figures.labels import short_label
 from gspviz.errors import InputError
 from gspviz.recordings.grouping import is_baseline
 from gspviz.recordings.importing.companions import UNLABELLED
-from gspviz.recordings.recording import Recording, as_recording
+from gspviz.recordings.inputs import as_recording
+from gspviz.recordings.recording import Recording
 
 SCREEN = (360, 640)  # cells down and across
 _INK = "#5f6f86"  # reads on both themes

@@ -8,19 +8,17 @@ from dash import Dash, html
 from flask import Response, request
 
 from gspviz.components import controls
-from gspviz.components.page import Page, all_pages
+from gspviz.components.page import Page
 from gspviz.components.panel import Panel
-from gspviz.components.panels import checks
 from gspviz.components.panels.attributes import known_attributes
 from gspviz.components.panels.evidence import evidence_to_export
 from gspviz.components.panels.export_menu import FORMATS
+from gspviz.components.panels.fit_report import fit_report, methods
 from gspviz.components.panels.network_in_view import context_model, contexts
-from gspviz.components.report import report
 from gspviz.components.serving.downloads import attachment
 from gspviz.components.view import View
 from gspviz.compute.workspace import Workspace
 from gspviz.export.description import CITATION, AnyModel
-from gspviz.export.methods import fit_methods
 from gspviz.export.model_files import model_bytes
 
 
@@ -28,10 +26,6 @@ def _download(view: View, label: str, name: str, classes: str = "button") -> htm
     return controls.link(
         [controls.icon("download"), label], f"/download/{name}?{urlencode(view.params)}", classes
     )
-
-
-def _methods(view: View) -> str:
-    return fit_methods(view.need(view.model), checks.known_shared_input(view))
 
 
 def _has_contexts(view: View) -> bool:
@@ -46,23 +40,11 @@ def _chosen_model(view: View) -> AnyModel:
     return replace(model, attributes=known_attributes(view))
 
 
-def _report_sections(view: View) -> list[tuple[str, View, Any]]:
-    """The checks that have been run, and no others."""
-    pages: list[tuple[str, str, dict[str, str]]] = [("Overview", "/overview", {})]
-    if checks.known_verdict(view):
-        pages.append(("Validation", "/validation", {}))
-    if scores := checks.strictest_shared_input(view):
-        pages.append(("Shared input", "/shared-input", {"context": scores.context_kind}))
-    pages.append(("Duplicates and cross-talk", "/shared-input", {"tab": "artefacts"}))
-    views = [(title, View(view.workspace, path, view.params | more)) for title, path, more in pages]
-    return [(title, each, all_pages()[each.path].layout(each)) for title, each in views]
-
-
 METHODS = Panel(
     "methods",
     "Methods paragraph",
     "",
-    lambda view: [html.P(_methods(view)), html.P([html.B("Cite: "), CITATION])],
+    lambda view: [html.P(methods(view)), html.P([html.B("Cite: "), CITATION])],
     kind="text",
 )
 
@@ -107,10 +89,9 @@ def _register(app: Dash, workspace: Workspace) -> None:
         return attachment(content, f"{view.entry.name} {kind}", f".{suffix}")
 
     @app.server.get("/download/fit-report.html")
-    def fit_report() -> Response:
+    def report_file() -> Response:
         view = View(workspace, "/overview", request.args.to_dict())
-        title = view.entry.name + (" (simulated)" if view.entry.simulated else "")
-        written = report(view, title, _report_sections(view), _methods(view))
+        written = fit_report(view)
         return attachment(written.encode(), f"{view.entry.name} report", ".html")
 
 
