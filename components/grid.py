@@ -4,6 +4,7 @@ import operator
 import re
 import secrets
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,7 @@ def grid(panel: str, view: View, table: Table) -> html.Div:
             dcc.Store(
                 id={"part": "rows", "panel": panel}, data={"path": view.path, "params": view.params}
             ),
+            dcc.Store(id={"part": "headings", "panel": panel}, data=list(table.columns)),
         ],
         key=secrets.token_hex(4),
         className="grid",
@@ -61,14 +63,20 @@ def register_grids(
         Input({"part": "grid", "panel": MATCH}, "getRowsRequest"),
         State({"part": "rows", "panel": MATCH}, "data"),
         State({"part": "rows", "panel": MATCH}, "id"),
+        State({"part": "headings", "panel": MATCH}, "data"),
     )
-    def send_rows(request: Any, source: dict[str, Any], part: dict[str, str]) -> Any:
+    def send_rows(
+        request: Any, source: dict[str, Any], part: dict[str, str], headings: list[str]
+    ) -> Any:
         if not request:
             return no_update
         try:
             table = tables[part["panel"]](View(workspace, source["path"], source["params"]))
         except (Waiting, Nothing, InputError):
             return {"rowData": [], "rowCount": 0}
+        # A result that has come or gone since the grid was drawn must not shift its columns.
+        blank = np.full(len(table), np.nan)
+        table = replace(table, columns={h: table.columns.get(h, blank) for h in headings})
         return rows_in_sight(
             table, request, source.get("selection") or [], source.get("raised") or []
         )

@@ -18,7 +18,7 @@ from gspviz.components.panels.network_in_view import context_model, drawn_label,
 from gspviz.components.view import CONTEXT_NETWORK, View, Waiting
 from gspviz.compute import estimate
 from gspviz.compute.calls import Call, call
-from gspviz.recordings.importing.options import in_page_words, in_python
+from gspviz.recordings.importing.options import in_page_words
 
 _COST = 20  # in searches
 
@@ -69,12 +69,10 @@ def known_timing(view: View) -> Timing | None:
 
 def answer(heading: str, result: Result, action: Any = None) -> html.Div:
     """A result's sentence and cautions. The import's, which are the same for all, are folded."""
-    imported = [in_python(warning) for warning in result.origin.warnings]
-    own = [warning for warning in result.warnings if warning not in imported]
-    words = [html.B(f"{heading}: "), " ".join([result.sentence, *own, ""]), action]
-    if imported:
+    words = [html.B(f"{heading}: "), " ".join([result.sentence, *result.own_warnings, ""]), action]
+    if imported := result.origin.warnings:
         doubts = html.Summary(f"Warnings from reading the file ({len(imported)})")
-        words.append(html.Details([doubts, in_page_words(" ".join(result.origin.warnings))]))
+        words.append(html.Details([doubts, in_page_words(" ".join(imported))]))
     return controls.notice(words)
 
 
