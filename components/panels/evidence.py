@@ -10,7 +10,7 @@ from dash import html
 from gspviz.analysis.evidence.edges import edge_evidence
 from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.layout import network_layout
-from gspviz.analysis.result import Result
+from gspviz.analysis.result import Result, own_warnings
 from gspviz.analysis.timing.links import Timing, timing
 from gspviz.components import controls
 from gspviz.components.panel import Panel
@@ -69,7 +69,7 @@ def known_timing(view: View) -> Timing | None:
 
 def answer(heading: str, result: Result, action: Any = None) -> html.Div:
     """A result's sentence and cautions. The import's, which are the same for all, are folded."""
-    words = [html.B(f"{heading}: "), " ".join([result.sentence, *result.own_warnings, ""]), action]
+    words = [html.B(f"{heading}: "), " ".join([result.sentence, *own_warnings(result), ""]), action]
     if imported := result.origin.warnings:
         doubts = html.Summary(f"Warnings from reading the file ({len(imported)})")
         words.append(html.Details([doubts, in_page_words(" ".join(imported))]))
