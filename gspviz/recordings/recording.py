@@ -355,15 +355,6 @@ def signal_of(recording: Recording, kind: type[Kept]) -> Kept:
     return recording.signal
 
 
-def as_recording(recording_or_array: Any) -> Recording:
-    """A `Recording`, an object that names its own axes, or a binary matrix with neurons in rows."""
-    if isinstance(recording_or_array, Recording):
-        return recording_or_array
-    from gspviz.recordings.loading import from_anything  # loading is built on this module
-
-    return from_anything(recording_or_array)
-
-
 def as_attribute(values: ArrayLike) -> Array:
     """One value a neuron, as numbers if they all are numbers, and else as text."""
     array = np.asarray(values)
