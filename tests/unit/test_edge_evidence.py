@@ -197,5 +197,6 @@ def test_a_small_assembly_with_an_input_of_its_own_is_not_taken_for_couplings():
     random = np.random.default_rng(3)
     rates = np.full((80, 6000), 0.06)
     rates[:8, random.random(6000) < 0.1] = 0.45
-    found = edge_evidence(random.random(rates.shape) < rates)
-    assert found.above_chance.sum() >= 1 and found.beyond_shared_input.sum() <= 1
+    x = random.random(rates.shape) < rates
+    found = edge_evidence(x, gspviz.fit(x))
+    assert found.above_chance.sum() >= 10 and found.beyond_shared_input.sum() <= 1

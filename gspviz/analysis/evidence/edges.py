@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from gspviz import progress
 from gspviz.analysis.evidence.decoys import decoy_scores, q_values
-from gspviz.analysis.evidence.low_rank import beyond_latents, fit_low_rank
+from gspviz.analysis.evidence.low_rank import beyond_latents
 from gspviz.analysis.evidence.neuropil import neuropil_warning
 from gspviz.analysis.evidence.result import FEWEST_NEURONS, EdgeEvidence
 from gspviz.analysis.evidence.scores import Spectra, edge_scores
@@ -91,17 +91,15 @@ def edge_evidence(
         context_choice(recording, context, None)  # refuse a wrong one before the long work
     activity = recording if len(rows) == recording.n_neurons else recording.select(neurons=rows)
 
-    with progress.part(0.0, 0.05):
-        has_shared_input = fit_low_rank(activity.bits, activity.n_samples, seed, most=3).rank > 0
-    if context is None and has_shared_input and not isinstance(model, ContextModel):
+    if context is None and not isinstance(model, ContextModel):
         context = "population"
-    fitted = 0.4 if model is None else 0.05
-    with progress.part(0.05, fitted):
-        if model is None and context is not None:
+    fitted = 0.4 if model is None else 0.0
+    if model is None:
+        with progress.part(0.0, 0.35):
             model = fit_context(recording, context, seed=seed)
-            if len(model.weights) == 1:  # the couplings explain what looked like shared input
-                model = context = None
-        model = model or fit(recording)
+        if len(model.weights) == 1:  # there is no shared input to allow for
+            with progress.part(0.35, fitted):
+                model, context = fit(recording), None
     search = model.kind if model.kind in SEARCHED else model.edges
     settings = replace(settings, network=search, neurons=None)
     with progress.part(fitted, 0.4):
@@ -179,8 +177,8 @@ def _scores(bits: Bits, network: Network, contexts: Ints, seed: int) -> tuple[Fl
     """Each edge's z against chance and against shared input, and the number of latents.
 
     The second is the least of up to three. That within contexts allows for common neighbours, and
-    that beyond latents for the shared input that is left within them. Latents alone, where they
-    suffice, guard against a context that was found in noise and so makes a pair look coupled.
+    that beyond latents for the shared input that is left within them. One or two latents alone,
+    where they suffice, guard against a context found in noise that makes a pair look coupled.
     """
     alike = np.zeros_like(contexts)
     spectra = Spectra.of(bits, alike)
@@ -188,12 +186,12 @@ def _scores(bits: Bits, network: Network, contexts: Ints, seed: int) -> tuple[Fl
     if contexts.any():
         spectra = Spectra.of(bits, contexts)
         shared = edge_scores(bits, network, contexts, spectra)
-    with progress.part(0.0, 0.5):
+    with progress.part(0.0, 0.7):
         left = beyond_latents(bits, contexts, network.edges, spectra, seed)
     shared = _lesser(shared, left.z) if left.rank else shared / left.spread
     if contexts.any():
-        with progress.part(0.5, 1.0):
-            alone = beyond_latents(bits, alike, network.edges, spectra, seed)
+        with progress.part(0.7, 1.0):
+            alone = beyond_latents(bits, alike, network.edges, spectra, seed, most=2)
         shared = _lesser(shared, alone.z) if alone.spread < _SUFFICIENT else shared
     return chance, shared, left.rank
 

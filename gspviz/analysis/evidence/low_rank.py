@@ -108,8 +108,8 @@ def _robust_sd(z: Floats) -> float:
     return max(float(np.quantile(abs(z), 0.68)), 1.0) if z.size else 1.0
 
 
-def fit_low_rank(bits: Bits, n_samples: int, seed: int = 0, most: int = _RANKS[-1]) -> LowRank:
-    """The rank, up to `most`, is the one that best predicts pairs held out. It may be 0."""
+def fit_low_rank(bits: Bits, n_samples: int, seed: int = 0) -> LowRank:
+    """The rank is the one that best predicts pairs held out. It may be 0."""
     rates = (np.bitwise_count(bits).sum(axis=1) + 0.01) / (n_samples + 0.02)
     thresholds = -ndtri(rates).astype(np.float32)
 
@@ -117,13 +117,13 @@ def fit_low_rank(bits: Bits, n_samples: int, seed: int = 0, most: int = _RANKS[-
         together = _joint_counts(bits[rows], bits[columns])
         return _Tetrachoric(together, thresholds[rows, None], thresholds[columns], n_samples)
 
-    return LowRank(thresholds, _loadings(counts, rates, seed, most)[0])
+    return LowRank(thresholds, _loadings(counts, rates, seed, _RANKS[-1])[0])
 
 
 def beyond_latents(
-    bits: Bits, contexts: Ints, pairs: Ints, spectra: Spectra, seed: int
+    bits: Bits, contexts: Ints, pairs: Ints, spectra: Spectra, seed: int, most: int = _RANKS[-1]
 ) -> Residuals:
-    """Fit latents to what the samples' `contexts` leave, and measure `pairs` against both."""
+    """Fit up to `most` latents to what the `contexts` leave, and measure `pairs` against both."""
     tally = Tally.of_contexts(bits, contexts, contexts.max() + 1)
     sizes, rates = tally.sizes, tally.active / tally.sizes
     spreads = rates * (1 - rates) * sizes / np.sqrt(np.maximum(sizes - 1, 1))
@@ -138,9 +138,7 @@ def beyond_latents(
         together = _joint_counts(bits[rows], bits[columns])
         return log_odds(together, terms[:, rows] @ terms[:, columns].mT)
 
-    loadings, held_out, held_out_z = _loadings(
-        counts, rates @ sizes / sizes.sum(), seed, _RANKS[-1]
-    )
+    loadings, held_out, held_out_z = _loadings(counts, rates @ sizes / sizes.sum(), seed, most)
     first, second = pairs.T
     cumulants = np.array([np.vecdot(term[first], term[second]) for term in terms])
     asked = log_odds(joint_counts(bits, pairs), cumulants)
@@ -217,30 +215,24 @@ def _is_better(z: Floats, before: Floats) -> bool:
 
 def _refined(pairs: _Counts, is_fitted: Bools, loadings: Floats, rank: int) -> Floats:
     """Add latents along the residuals' leading eigenvectors, then alternate least squares."""
-    if added := rank - loadings.shape[1]:
-        # The first starts from every pair at full weight, or a small assembly would pass for
-        # outliers. Later ones would then take in couplings.
-        outlying = _OUTLYING if loadings.size else np.inf
-        targets, weights = _linearized(pairs, loadings @ loadings.T, outlying)
-        weights *= is_fitted / (weights.mean() or 1)
-        powers, axes = np.linalg.eigh(weights * (targets - loadings @ loadings.T))
-        loadings = _bounded(np.hstack([loadings, axes[:, -added:] * abs(powers[-added:]) ** 0.5]))
     for _ in range(2):
-        targets, weights = _linearized(pairs, loadings @ loadings.T)
+        products = loadings @ loadings.T
+        targets, weights = _linearized(pairs, products)
         weights *= is_fitted
+        if added := rank - loadings.shape[1]:
+            powers, axes = np.linalg.eigh(weights * (targets - products) / (weights.mean() or 1))
+            loadings = np.hstack([loadings, axes[:, -added:] * np.sqrt(abs(powers[-added:]))])
         for _ in range(_STEPS):
             # Both ends of a pair move at once, so each goes half way.
             loadings = _bounded((loadings + _regressed(targets, weights, loadings)) / 2)
     return loadings
 
 
-def _linearized(
-    pairs: _Counts, products: Floats, outlying: float = _OUTLYING
-) -> tuple[Floats, Floats]:
+def _linearized(pairs: _Counts, products: Floats) -> tuple[Floats, Floats]:
     """The products that would meet the counts, and the weight of each."""
     z, precisions = pairs.against(products)
     spread = _robust_sd(z)
-    weights = precisions / spread**2 / (1 + (z / (outlying * spread)) ** 4)
+    weights = precisions / spread**2 / (1 + np.square(np.square(z / (_OUTLYING * spread))))
     return products + np.clip(z / np.sqrt(precisions), -0.6, 0.6), weights
 
 
