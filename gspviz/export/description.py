@@ -6,8 +6,7 @@ import numpy as np
 
 from gspviz import __version__
 from gspviz.analysis.evidence.result import EdgeEvidence
-from gspviz.analysis.methods import constant_rows
-from gspviz.analysis.methods import n_left_out as n_left_out
+from gspviz.analysis.methods import constant_rows, n_left_out
 from gspviz.arrays import Floats
 from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
@@ -29,9 +28,6 @@ class Export(NamedTuple):
     positions: Floats | None
     spins: bool
     evidence: EdgeEvidence | None
-
-
-set_aside = constant_rows
 
 
 def summary(model: AnyModel) -> dict[str, Any]:

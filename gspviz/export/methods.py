@@ -16,7 +16,7 @@ def fit_methods(
     evidence: EdgeEvidence | None = None,
 ) -> str:
     """`checks` are the shared-input checks that have been run on the same recording."""
-    edges = "" if evidence is None else evidence.test_methods
+    edges = "" if evidence is None else evidence.own_methods
     return fit_paragraph(model, *_shared_input_methods(checks, model), edges)
 
 

@@ -89,10 +89,10 @@ class EdgeEvidence(Result):
     @property
     def methods(self) -> str:
         """A paragraph for a paper: the import, the fit and this test, with their figures."""
-        return fit_paragraph(self.model, self.test_methods)
+        return fit_paragraph(self.model, self.own_methods)
 
     @property
-    def test_methods(self) -> str:
+    def own_methods(self) -> str:
         """The part of `methods` that is about this test."""
         return (
             "Each edge was scored by a Mantel–Haenszel z, stratified by the states of up to two "

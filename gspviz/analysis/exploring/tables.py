@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 
 from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.arrays import Array, Floats, Ints
-from gspviz.engine.columns import attribute_heading as attribute_heading
-from gspviz.engine.columns import plain_names as plain_names
 from gspviz.engine.contexts.model import AveragedModel, ContextModel
 from gspviz.engine.model import Model, edge_columns, neuron_columns, triangle_columns
 
