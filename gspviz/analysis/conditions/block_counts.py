@@ -3,12 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from gspviz.analysis.conditions.blocks import Blocks
 from gspviz.analysis.resampling import splice_bits
 from gspviz.arrays import Array, Bits, Floats, Ints
+
+
+class BlockSets(NamedTuple):
+    chosen: Array  # (sets, conditions × blocks), with 1 for the blocks in each set
+    lengths: Array  # (sets, 1) their samples
+
+    def shares(self, counts: Array) -> Array:
+        """From (conditions, blocks, n) counts to their (sets, n) shares of the samples."""
+        # Sums of whole numbers are exact, so sets with equal counts tie exactly.
+        sums = self.chosen @ counts.reshape(self.chosen.shape[1], -1)
+        return np.asarray(np.divide(sums, self.lengths, out=sums))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +50,14 @@ class BlockCounts:
                 pairs[k, b] = np.bitwise_count(piece[edges[:, 0]] & piece[edges[:, 1]]).sum(axis=1)
         return cls(edges, np.broadcast_to(blocks.tested_lengths, shape), singles, pairs)
 
-    def rates(self, chosen: Array, neurons: Array | slice = slice(None)) -> Array:
-        """Of sets of blocks. `chosen` is (sets, conditions, blocks), with 1 for those in a set."""
-        return self._shares(chosen, self.singles[:, :, neurons])
+    def sets(self, chosen: Array) -> BlockSets:
+        """`chosen` is (sets, conditions, blocks)."""
+        flat = np.ascontiguousarray(chosen, np.float32).reshape(len(chosen), -1)
+        return BlockSets(flat, (flat @ self.lengths.ravel()).astype(np.float32)[:, None])
 
-    def moments(self, chosen: Array, edges: slice = slice(None)) -> "EdgeMoments":
-        first, second = (self.rates(chosen, ends) for ends in self.edges[edges].T)
-        return EdgeMoments.of(first, second, self._shares(chosen, self.pairs[:, :, edges]))
-
-    def _shares(self, chosen: Array, counts: Array) -> Array:
-        weights = chosen.reshape(len(chosen), -1).astype(np.float32)
-        total = (weights @ self.lengths.ravel()).astype(np.float32)[:, None]
-        # Sums of whole numbers are exact, so sets with equal counts tie exactly.
-        return np.asarray(weights @ counts.reshape(weights.shape[1], -1) / total)
+    def moments(self, sets: BlockSets, edges: slice = slice(None)) -> "EdgeMoments":
+        first, second = (sets.shares(self.singles[:, :, ends]) for ends in self.edges[edges].T)
+        return EdgeMoments.of(first, second, sets.shares(self.pairs[:, :, edges]))
 
     def halves(self, condition: int) -> "BlockCounts":
         """One condition's first and last blocks, as if they were two conditions."""
@@ -61,7 +68,7 @@ class BlockCounts:
     def of_condition(self, condition: int, blocks: Array | slice = slice(None)) -> "EdgeMoments":
         chosen = np.zeros((1, *self.pairs.shape[:2]))
         chosen[0, condition, blocks] = 1
-        return self.moments(chosen)
+        return self.moments(self.sets(chosen))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,15 @@ come from the same part of their conditions, so drift that the conditions share 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations, product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import false_discovery_control
 
 from gspviz import progress
-from gspviz.analysis.conditions.block_counts import BlockCounts, excess_of
+from gspviz.analysis.conditions.block_counts import BlockCounts, BlockSets, excess_of
 from gspviz.analysis.conditions.blocks import runs_of
 from gspviz.arrays import Array, Floats, Ints
 
@@ -21,7 +22,7 @@ LEVEL = 0.05  # of the test of the whole, and the false discovery rate
 
 _DRAWS = 1000  # labellings, the true one included
 FEW_DRAWS = 200  # enough for each edge's spread, where its p-value is not wanted
-_CELLS = 1 << 18  # labellings × conditions × edges held at a time
+_CELLS = 1 << 17  # labellings × conditions × edges held at a time
 _BINS_PER_UNIT = 1000  # of the pooled histogram of scores
 _TIE = 1e-5  # statistics this close are equal but for rounding
 
@@ -41,6 +42,24 @@ class Permuted:
     edge_p_values: Floats
 
 
+class _Labellings(NamedTuple):
+    """Those of single blocks serve the edges. The whole has its own, of runs."""
+
+    by_block: Ints
+    by_run: Ints
+    sides: list[BlockSets]  # what both kinds, one after the other, give to each condition
+
+    @classmethod
+    def of(cls, counts: BlockCounts, seed: int, draws: int) -> "_Labellings":
+        n_conditions, n_blocks = counts.lengths.shape
+        random, runs = np.random.default_rng(seed), runs_of(n_blocks)
+        by_block = by_run = _labellings(n_conditions, int(runs[-1]) + 1, random)
+        if by_run.shape[1] < n_blocks:
+            by_block = _labellings(n_conditions, n_blocks, random)[:draws]
+        both = np.concatenate([by_block, by_run[:, runs]]).transpose(0, 2, 1)
+        return cls(by_block, by_run, [counts.sets(both == k) for k in range(n_conditions)])
+
+
 def permutation_test(
     counts: BlockCounts, changes: Floats | None, seed: int, draws: int = _DRAWS
 ) -> Permuted:
@@ -51,69 +70,55 @@ def permutation_test(
     """
     n_conditions = len(counts.pairs)
     pairs = list(combinations(range(n_conditions), 2))
+    labellings = _Labellings.of(counts, seed, draws)
+    # For each side of each labelling, the share of its blocks from each condition
+    mixtures = [s.chosen.reshape(-1, *counts.lengths.shape).mean(axis=2) for s in labellings.sides]
+    is_true = np.all([each[:, k] == 1 for k, each in enumerate(mixtures)], axis=0)
 
-    def squares(chosen: list[Array], part: slice) -> Array:
-        sides = [counts.moments(each, part) for each in chosen]
-        if changes is None:
-            return np.asarray(sum(sides[m].minus(sides[k], False) ** 2 for k, m in pairs))
-        # A chance swing in rate moves raw and matched differences opposite ways, so their mean
-        # varies least. No unexplained change is larger than that mean.
-        means = [
-            (sides[m].minus(sides[k], False) + sides[m].minus(sides[k], True)) / 2 for k, m in pairs
-        ]
-        explained = excess_of(
-            np.array([each[0] for each in means]) - changes[:, part], n_conditions
-        )
-        levels = (explained * (n_conditions - 1) / n_conditions).astype(np.float32)
-        shifts = [each.mean(axis=2) @ levels for each in chosen]
-        total: Any = sum(
-            (d - shifts[m] + shifts[k]) ** 2 for (k, m), d in zip(pairs, means, strict=True)
-        )
-        is_true = np.all([each[:, k].all(axis=1) for k, each in enumerate(chosen)], axis=0)
-        total[is_true] = (changes[:, part] ** 2).sum(axis=0)
-        return np.asarray(total)
+    def squares(part: slice) -> Array:
+        sides = [counts.moments(each, part) for each in labellings.sides]
+        found = [sides[m].minus(sides[k], False) for k, m in pairs]
+        if changes is not None:
+            # A chance swing in rate moves raw and matched differences opposite ways, so their mean
+            # varies least. No unexplained change is larger than that mean.
+            for (k, m), each in zip(pairs, found, strict=True):
+                each += sides[m].minus(sides[k], True)
+                each /= 2
+            explained = np.array([each[0] for each in found]) - changes[:, part]
+            levels = excess_of(explained, n_conditions) * (1 - 1 / n_conditions)
+            for (k, m), each, change in zip(pairs, found, changes[:, part], strict=True):
+                each -= (mixtures[m] - mixtures[k]) @ levels.astype(np.float32)
+                each[is_true] = change
+        return np.asarray(reduce(np.add, map(np.square, found)))
 
-    return _permute(squares, *counts.pairs.shape, seed, draws)
+    return _permute(squares, len(counts.edges), labellings)
 
 
 def rate_p_value(counts: BlockCounts, seed: int) -> float:
     """The test of the whole, on the neurons' rates."""
+    labellings = _Labellings.of(counts, seed, FEW_DRAWS)
 
-    def squares(chosen: list[Array], part: slice) -> Array:
-        return np.asarray(np.var([counts.rates(each, part) for each in chosen], axis=0))
+    def squares(part: slice) -> Array:
+        rates = [each.shares(counts.singles[:, :, part]) for each in labellings.sides]
+        return np.asarray(np.var(rates, axis=0))
 
-    return _permute(squares, *counts.singles.shape, seed, FEW_DRAWS).p_value
+    return _permute(squares, counts.singles.shape[2], labellings).p_value
 
 
 def _permute(
-    squares_of: Callable[[list[Array], slice], Array],
-    n_conditions: int,
-    n_blocks: int,
-    n_edges: int,
-    seed: int,
-    draws: int,
+    squares_of: Callable[[slice], Array], n_edges: int, labellings: _Labellings
 ) -> Permuted:
-    """`draws` labellings of single blocks serve the edges. The whole has its own, of runs.
-
-    `squares_of` takes the blocks that each labelling gives each condition, and some edges.
-    """
-    random = np.random.default_rng(seed)
-    runs = runs_of(n_blocks)
-    n_runs = int(runs[-1]) + 1
-    by_run = _labellings(n_conditions, n_runs, random)
-    by_block = by_run if n_runs == n_blocks else _labellings(n_conditions, n_blocks, random)[:draws]
-    both = np.concatenate([by_block, by_run[:, runs]])
-    chosen = [(both == k).transpose(0, 2, 1).astype(np.float32) for k in range(n_conditions)]
-
+    """`squares_of` gives the squared changes of some edges, in a row for each labelling."""
+    by_block, by_run, sides = labellings
     observed, totals = np.empty(n_edges), np.zeros(len(by_block))
     wholes = np.zeros((3, len(by_run)))
     # No score can pass √labellings, since its mean square over them is 1.
     histogram = np.zeros(_bins(np.array(len(by_block))) + 2, np.int64)
-    step = max(16, _CELLS // (len(both) * n_conditions))
+    step = max(16, _CELLS // (len(sides[0].chosen) * len(sides)))
     for start in range(0, n_edges, step):
         progress.report("Permuting blocks", start / n_edges)
         part = slice(start, start + step)
-        squares = squares_of(chosen, part)
+        squares = squares_of(part)
         spread = squares[: len(by_block)].mean(axis=0)
         squares /= np.where(spread > 1e-14, spread, np.inf)
         fine, coarse = squares[: len(by_block)], squares[len(by_block) :]
