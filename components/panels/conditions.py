@@ -30,7 +30,7 @@ def finding(result: Result, *remarks: Any) -> list[Any]:
     """Its first sentence as a heading, then the rest, the page's `remarks` and its warnings."""
     answer, stop, detail = result.sentence.partition(". ")
     words = [html.H2(answer + stop.strip()), html.P(detail)]
-    cautions, folded = [f"{in_page_words(each)} " for each in result.warnings], []
+    cautions, folded = [f"{in_page_words(each)} " for each in result.warnings], list[str]()
     while len(cautions) > 1 and len("".join(cautions)) > _WARNINGS_SHOWN:
         folded.insert(0, cautions.pop())
     more = [html.Details([html.Summary(f"{len(folded)} more"), *folded])] if folded else []

@@ -34,7 +34,7 @@ def _layout(view: View) -> list[Any]:
     if cohort.pairs:
         fields.append(controls.select(view, "lengths", "Lengths", LENGTHS))
     tabs = html.Div([controls.tabs(view, "tab", _TABS), *fields], className="compare-tabs")
-    top = [controls.fit_settings(view, design), tabs]
+    top: list[Any] = [controls.fit_settings(view, design), tabs]
     if view.choice("tab", _TABS) == "recordings":
         return [*top, _grouping(cohort)]
     is_tested = bool(cohort.pairs or cohort.groups)

@@ -20,6 +20,7 @@ from gspviz.components.pages.cohort.members import Cohort, Member, Pair
 from gspviz.components.panel import Panel
 from gspviz.components.panels.conditions import finding
 from gspviz.components.view import Nothing, View, Waiting
+from gspviz.compute.calls import Call
 from gspviz.compute.jobs.queue import Status
 
 
@@ -31,8 +32,9 @@ def _study(cohort: Cohort) -> tuple[CohortStudy, list[str]]:
     problems, waits = [], []
     for each in wanted:
         part = each.part
+        profile: Call[Any] = each.profile
         try:
-            found: Any = replace(cohort.view.need(each.profile), population=part.population)
+            found = replace(cohort.view.need(profile), population=part.population)
         except Waiting as waiting:
             if (failure := waiting.status.failure) is None or failure.retry or failure.cancelled:
                 waits.append(waiting)

@@ -40,7 +40,7 @@ def _measurements(view: View) -> list[Any]:
     fits = sides.need_difference().conditions
     own = [each.measurement for each in fits]
     decimals = len(significant(max(each.information.value for each in fits), 3).partition(".")[2])
-    columns = {
+    columns: dict[str, list[Any]] = {
         "Samples": [f"{each.n_samples:,}" for each in own],
         "Active": [f"{significant(100 * each.rate, 3)}%" for each in own],
         "Event (samples)": [f"{m.event_duration:.2f}" if m.rate else "" for m in own],

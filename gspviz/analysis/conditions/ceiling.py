@@ -140,7 +140,7 @@ def half(recording: Recording, which: int) -> Recording:
     """The first (0) or second (1) half of the samples, cut between trials."""
     if recording.n_samples < 2:
         raise InputError("A condition has too few samples to halve. Choose longer conditions.")
-    return recording.select(samples=slice(*time_blocks(recording, 2)[which]))
+    return recording.select(samples=np.arange(*time_blocks(recording, 2)[which]))
 
 
 def _fit_half(shared: tuple[list[Recording], Settings], index: int) -> Model:

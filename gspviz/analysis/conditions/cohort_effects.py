@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import combinations
 from math import comb
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtr
@@ -23,7 +24,8 @@ from gspviz.arrays import Floats, Ints
 from gspviz.recordings.importing.choices import counted
 
 FEWEST_POPULATIONS = 4
-MATCHED, AS_RECORDED = "Matched", "As recorded"
+MATCHED = "Matched"
+AS_RECORDED = "As recorded"
 
 _MOST_LABELLINGS = 20_000
 _ROUNDING = 1e-12  # a floor for errors, so that rounding cannot pass for an effect
@@ -70,7 +72,7 @@ class Effect:
 
 def by_population(pairs: Iterable[PairProfile], measure: str, matched: bool) -> dict[str, Floats]:
     """The measure in the condition and in the reference. A population's repeats are averaged."""
-    repeats = defaultdict(list)
+    repeats: dict[str, list[Any]] = defaultdict(list)
     for place, pair in enumerate(pairs):
         values = getattr(pair, measure)
         values = pair.at_matched_rates.get(measure, values) if matched else values

@@ -204,7 +204,8 @@ def compare_groups(
     owners = [
         (g, name, r) for g, animals in named.items() for name, own in animals.items() for r in own
     ]
-    n_samples, cut, seen = min(each.n_samples for *_, each in owners), {}, {}
+    n_samples = min(each.n_samples for *_, each in owners)
+    cut, seen = {}, dict[str, str]()
     for _, name, each in owners:
         if each.digest in seen:
             raise InputError(
