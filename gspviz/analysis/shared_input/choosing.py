@@ -45,9 +45,9 @@ class Samples(NamedTuple):
     values: Array | None
 
     def during(self, spans: Sequence[Span]) -> "Samples":
-        pieces = None if self.values is None else [self.values[slice(*span)] for span in spans]
-        length = sum(stop - start for start, stop in spans)
-        return Samples(splice_bits(self.bits, spans), length, pieces and np.concatenate(pieces))
+        samples = np.concatenate([np.arange(*span) for span in spans])
+        values = None if self.values is None else self.values[samples]
+        return Samples(splice_bits(self.bits, spans), len(samples), values)
 
     def columns(self, scheme: ContextScheme) -> Ints:
         """Each sample's context, or -1 if it is not known."""
@@ -87,7 +87,7 @@ def context_choice(recording: Recording, context: Any, n_contexts: int | None) -
         )
     # Several numbers, such as x and y in pixels, can each have few values and combine into many.
     spare = {name: each for name, each in numbers.items() if _is_binned(each, len(numbers) > 1)}
-    waiting = sorted(spare.keys() - binned.keys(), key=lambda n: (len(np.unique(spare[n])), n))
+    waiting = sorted(spare.keys() - binned.keys(), key=lambda n: (np.unique(variables[n]).size, n))
     while True:
         values = as_values(variables | binned, recording.n_samples)
         count = len(_scheme(values, dict.fromkeys(binned, 1)).names)

@@ -269,6 +269,7 @@ class ContextFitter:
             rates = (tally.active + PSEUDOCOUNTS[pseudocount][0] * weights) / sizes
             targets = Targets(sizes, np.minimum(rates, 1 - 1e-9), pairs)
             h, J = solve_contexts(targets, network, 0.0, _TOLERANCE_WITHOUT_PRIOR)
+        origin: dict[str, Any] = self._origin | {"n_samples": samples.n_samples}
         return ContextModel(
             h=h,
             J=J,
@@ -280,7 +281,7 @@ class ContextFitter:
             pseudocount=own.pseudocount,
             network=network,
             scheme=grouping,
-            **self._origin | {"n_samples": samples.n_samples},
+            **origin,
         )
 
     @cached_property

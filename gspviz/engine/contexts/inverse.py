@@ -114,15 +114,11 @@ class _ContextProblem:
         sizes, rates, pairs = self.targets = targets
         self.network, self.precision = network, precision or 0.0
         self.sweep, self.active = Sweep(network, len(sizes)), (rates * sizes).ravel()
-        total = sizes.sum()
-        first, second = (rates @ sizes)[network.edges].T
-        variance, slopes = edge_response(
-            *np.add([first, second, pairs], [[1], [1], [0.5]]) / (total + 2)
-        )
-        self.slopes, self.coupling_scales = (
-            slopes.T,
-            (precision is not None) / (total * variance + self.precision),
-        )
+        # Each edge's table in all contexts together, with two samples added so that none is empty.
+        total, (first, second) = sizes.sum() + 2, (rates @ sizes + 1)[network.edges].T
+        variance, slopes = edge_response(first / total, second / total, (pairs + 0.5) / total)
+        self.slopes = slopes.T
+        self.coupling_scales = (precision is not None) / (total * variance + self.precision)
         self.field_scales = (1 / (sizes * rates * (1 - rates) + 1e-12)).astype(np.float32)
 
     def unpack(self, x: Floats) -> Parameters:

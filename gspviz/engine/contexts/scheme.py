@@ -85,7 +85,8 @@ def as_values(given: Any, n_samples: int) -> Array:
     if isinstance(given, Mapping) or (hasattr(given, "columns") and hasattr(given, "items")):
         named = {str(name): as_values(each, n_samples) for name, each in given.items()}
         if len(named) > 1:
-            return np.asarray(np.rec.fromarrays(list(named.values()), names=list(named)))
+            layout = [(name, each.dtype) for name, each in named.items()]
+            return np.asarray(np.rec.fromarrays(list(named.values()), dtype=layout))
         given = list(named.values())
     try:
         values = np.asarray(given)
