@@ -55,5 +55,6 @@ def test_a_validated_batch_says_whether_the_network_survives(path, network, tmp_
     assert main(["batch", path, "--validate", "--json", "--network", network, *places]) == 0
     printed = capsys.readouterr()
     (row,) = json.loads(printed.out)
-    assert row["network_survives"] is False and "does not survive" in printed.err
+    # So short a recording cannot show that shared input explains the network either.
+    assert row["network_survives"] is False and "cannot tell whether the network" in printed.err
     assert row["context_only_bits"] > row["held_out_bits"]
