@@ -40,7 +40,12 @@ _STOPS = (
     Stop("/explore", "", "One edge", "couplings between PV cells alone. Click a solid edge."),
     Stop("/compare", "", "What changed?", f"{_CHANGE}."),
     Stop("/explore", "raster", "", f"{demo.ASSEMBLIES} assemblies, which show as bands."),
-    Stop("/model", "assemblies", "", f"{demo.ASSEMBLIES} assemblies. Each grating drives one."),
+    Stop(
+        "/model",
+        "assemblies",
+        "",
+        f"{demo.ASSEMBLIES} assemblies, and coupled PV cells within each. Each grating drives one.",
+    ),
     Stop("/model", "groups", "", "couplings between PV cells, and between no others."),
     Stop("/model", "", "", "shared input, which a network with no contexts can only imitate."),
     Stop("/cohort", "", "", f"{_CHANGE}. It is one population, so no test across animals applies."),

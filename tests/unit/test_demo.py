@@ -38,8 +38,12 @@ def test_many_edges_are_drawn_and_the_few_that_stand_out_are_the_planted_ones(re
 def test_the_assemblies_are_found_and_each_grating_drives_one(recording, model):
     found = assemblies(recording, model)
     truth = demo.demo_truth().assembly
-    assert len(found) == demo.ASSEMBLIES and (found.membership == truth).mean() > 0.98
-    assert tuple(found.labels[found.activity[:4].argmax(axis=1)]) == demo.GRATINGS
+    # The coupled PV cells of an assembly may be set apart, as a small one of their own.
+    planted = [np.unique(truth[found.membership == each]).item() for each in range(len(found))]
+    assert sorted(planted[: demo.ASSEMBLIES]) == list(range(demo.ASSEMBLIES))
+    assert (found.membership < demo.ASSEMBLIES).mean() > 0.95
+    driven = [planted.index(number) for number in range(len(demo.GRATINGS))]
+    assert tuple(found.labels[found.activity[driven].argmax(axis=1)]) == demo.GRATINGS
 
 
 def test_the_preference_of_pv_cells_is_found_and_shuffled_types_show_none(recording, model):
