@@ -14,33 +14,28 @@ from gspviz.components.panels.headline import headline
 from gspviz.components.panels.main_plots import PLOTS
 from gspviz.components.tour import against_the_truth, is_demo
 from gspviz.components.view import View
-from gspviz.compute.estimate import estimate_fit
+from gspviz.networks import SEARCHED
 
 
 def _summary(view: View) -> list[Any]:
     model = view.need(view.model)
-    return [*headline(model, view.need_all(*map(view.fit, _baselines(view)))), *_cautions(view)]
-
-
-def _baselines(view: View) -> list[str]:
-    """Those that are quick or known already. The shortlist stands for the exact search."""
-    kinds = ["tree", "random"] if view.network == "shortlist" else ["greedy", "tree", "random"]
-    size = view.entry.n_neurons, view.entry.n_samples, view.entry.active_share
-    return [
-        kind
-        for kind in kinds
-        if kind != view.network
-        and (not estimate_fit(*size, kind).is_long or view.peek(view.fit(kind)) is not None)
+    others = [
+        kind for kind in checks.at_hand(view, "greedy", "tree", "random") if kind != model.kind
     ]
+    baselines, cautions = view.need_all(*map(view.fit, others)), _cautions(view)
+    return [*headline(model, baselines), *cautions]
 
 
 def _cautions(view: View) -> list[Any]:
     """The verdict if it is known, and any duplicates that matter."""
-    judged, duplicates = checks.known_verdict(view), view.need(checks.suspects(view).call)
+    judged = checks.known_verdict(view)
     words = "These figures are measured on the data that was fitted, which flatters them."
     label = "Check how much of it is real" if judged is None else "Checks"
     said: list[Any] = [judged.sentence if judged else words, " ", _to_checks(view, label)]
     content: list[Any] = [html.P(said, className="aside live")]
+    if view.network not in SEARCHED and not checks.at_hand(view, "greedy"):
+        return content
+    duplicates = view.need(checks.suspects(view).call)
     if checklist.artefacts(duplicates).outcome != "passed":
         listed = _to_checks(view, "See them", "artefacts")
         content.append(controls.notice([duplicates.sentence, " ", listed], "warning live"))

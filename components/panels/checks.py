@@ -65,6 +65,17 @@ def shared(view: View, kind: str | None = None) -> Job[SharedInput]:
     return job(view, FOLDS * (1 + SEARCHES_A_CONTEXT_FIT), wanted)
 
 
+def at_hand(view: View, *kinds: str) -> list[str]:
+    """The networks that are quick or known already. The shortlist stands for the exact search."""
+    size = view.entry.n_neurons, view.entry.n_samples, view.entry.active_share
+    return [
+        kind
+        for kind in kinds
+        if (kind, view.network) != ("greedy", "shortlist")
+        and (not estimate.estimate_fit(*size, kind).is_long or view.peek(view.fit(kind)))
+    ]
+
+
 def suspects(view: View) -> Job[Artefacts]:
     """Only a network that follows the activity is sure to join duplicates."""
     model = view.model if view.network in SEARCHED else view.fit("greedy")
