@@ -154,7 +154,7 @@ class Results:
     def _remember(self, key: str, value: Any, size: int) -> None:
         with self._lock:
             self._recent[key] = value, size
-            while len(self._recent) > 1 and (
-                sum(size for _, size in self._recent.values()) > _MEMORY_LIMIT
-            ):
+            # A page shows several models, and one of a million neurons nearly fills the limit.
+            limit = max(_MEMORY_LIMIT, 4 * max(size for _, size in self._recent.values()))
+            while sum(size for _, size in self._recent.values()) > limit:
                 self._recent.popitem(last=False)
