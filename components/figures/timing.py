@@ -27,8 +27,7 @@ def timing(found: Timing) -> go.Figure:
 
     Examples:
         >>> import gspviz
-        >>> from gspviz.recordings.spike_demo import spike_demo
-        >>> figure = gspviz.figures.timing(gspviz.timing(spike_demo()))
+        >>> figure = gspviz.figures.timing(gspviz.timing(gspviz.spike_demo()))
     """
     figure = style.new_figure("Time from the source’s spike (ms)", "Putative link")
     if not (called := found.significant).any():
@@ -83,8 +82,7 @@ def correlogram(
 
     Examples:
         >>> import gspviz
-        >>> from gspviz.recordings.spike_demo import spike_demo
-        >>> figure = gspviz.figures.correlogram(spike_demo(), 0, 1)
+        >>> figure = gspviz.figures.correlogram(gspviz.spike_demo(), 0, 1)
     """
     if not all(row in range(recording.n_neurons) for row in (source, target)):
         raise InputError(f"Give source and target as rows, from 0 to {recording.n_neurons - 1:,}.")

@@ -30,7 +30,19 @@ _INHIBITION, _REFRACTORY = 0.005, 0.002  # seconds
 
 
 def spike_demo(seed: int = 0) -> Recording:
-    """The recording, with its spike times kept. Its units are named by row, from "u0"."""
+    """Simulate 20 minutes of 24 units, with 12 planted links for `timing` to find.
+
+    Args:
+        seed: for the rates and the spikes. The links are always the same.
+
+    Returns:
+        The recording, with its spike times kept. Its units are named by row, from "u0".
+
+    Examples:
+        >>> import gspviz
+        >>> gspviz.spike_demo()
+        <Recording 'Simulated spike demo': 24 neurons × 60,000 samples>
+    """
     random = np.random.default_rng(seed)
     is_interneuron = np.arange(UNITS) >= _FIRST_INTERNEURON
     clock = np.arange(0, SECONDS + 1, 0.25)

@@ -61,6 +61,8 @@ def _is_graded(belongs: Bools, along: Array, across: Array) -> bool:
         if members.sum() >= 3:
             line, others = along[members], np.delete(across[:, members], number, axis=2)
             off_line = others - line[:, None] * (line @ others)[:, None] / (line @ line)
+            if off_line.shape[2] > 2:  # a shared gain makes a neuron lean towards all groups alike
+                off_line -= off_line.mean(axis=2, keepdims=True)
             variance = (off_line**2).sum(axis=(1, 2)) / (line @ line)
             margins.append(variance[0] - (1 + _SOFT_BY_CHANCE) * variance[1:].mean() - _SOFT)
     return len(margins) > 1 and bool(np.median(margins) > 0)
