@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from gspviz import progress
-from gspviz.analysis.exploring.tables import neuron_information
 from gspviz.analysis.fitted_activity import fitted_activity
 from gspviz.analysis.groups.agreement import adjusted_mutual_information, overlaps
 from gspviz.analysis.groups.borders import borders
@@ -190,7 +189,7 @@ def assemblies(recording: Any, model: Model, *, seed: int = 0) -> Assemblies:
         also_in=np.column_stack([model.neurons[places], further]),
         sizes=belongs.sum(axis=0),
         continuum=found.continuum,
-        information=_mean_by(group, neuron_information(model)) * traces.sizes,
+        information=_mean_by(group, model.information_shares) * traces.sizes,
         correlation=traces.mean_correlations().diagonal().copy(),
         repeatability=_repeatability(group, *(np.where(alone, each, -1) for each in groupings)),
         agreement=adjusted_mutual_information(first[alone], second[alone]),
