@@ -5,7 +5,6 @@ import plotly.graph_objects as go
 
 from gspviz.analysis.timing.correlograms import LAGS, MergedSpikes
 from gspviz.analysis.timing.links import Timing
-from gspviz.arguments import checked
 from gspviz.components.figures import style
 from gspviz.components.figures.labels import short_label
 from gspviz.errors import InputError
@@ -15,7 +14,6 @@ _SHOWN = abs(LAGS) <= 30
 _MOST_LINKS, _MOST_NAMED = 400, 25
 
 
-@checked
 def timing(found: Timing) -> go.Figure:
     """A row for each putative link: its correlogram, as a multiple of its own median.
 
@@ -65,7 +63,6 @@ def timing(found: Timing) -> go.Figure:
     return _with_lag_zero(figure)
 
 
-@checked
 def correlogram(
     recording: Recording, source: int, target: int, found: Timing | None = None
 ) -> go.Figure:
