@@ -202,3 +202,12 @@ def test_a_likely_clock_is_one_click_away(page, tmp_path):
     page.get_by_role("link", name="Times are in: microseconds").click()
     expect(tile(page, "Samples")).to_have_text(f"{binned(trains()).shape[1]:,}")
     expect(page.get_by_label("Sample rate (Hz)")).to_have_count(0)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save the recipe").click()
+    page.get_by_role("link", name="Reset the choices").click()
+    expect(page.get_by_role("alert")).to_contain_text("whole number")
+    choose(page, "Use a recipe", download.value.path())
+    expect(tile(page, "Neurons")).to_have_text("6")
+    speeds = [["time", "speed"], *([at / 10, at % 7] for at in range(400))]
+    choose(page, "Add a behaviour file", write_rows(tmp_path / "run.csv", speeds))
+    expect(page.get_by_label("Behaviour", exact=True)).to_have_value("speed")

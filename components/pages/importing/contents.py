@@ -49,7 +49,9 @@ def _branches(view: View, found: Preview, items: Sequence[Item], depth: int) -> 
     folded: list[Any] = []
     for name, group in groupby(items, lambda item: item.place[depth]):
         members = list(group)
-        rows = [_row(view, found, item) for item in members if len(item.place) == depth + 1]
+        rows: list[Any] = [
+            _row(view, found, item) for item in members if len(item.place) == depth + 1
+        ]
         if inner := [item for item in members if len(item.place) > depth + 1]:
             title = f"parts of {name}" if rows else name
             is_open = any(item.role for item in inner) or (not rows and len(found.items) <= _FEW)

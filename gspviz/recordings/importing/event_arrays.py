@@ -54,7 +54,7 @@ def contents(
     table = table[np.isfinite(table[:, columns.keys]).all(axis=1)]
     times, keys, trials = table[:, columns.time], list(columns.keys), None
     if len(keys) == 2:
-        seconds = np.nanmax(times) / (clocks.stated(reading.options) or ticks or 1.0)
+        seconds = float(np.nanmax(times)) / (clocks.stated(reading.options) or ticks or 1.0)
         if (trial := _trial_column(table, columns, seconds, reading)) is not None:
             keys.remove(trial)
             trials = table[:, trial]

@@ -195,7 +195,8 @@ def _are_one_recording(best: _Weighed, other: _Weighed) -> bool:
         return True
     if first.events and second.events:  # the same trains, perhaps with a cell or two of settings
         n = min(first.shape[0], second.shape[0])
-        return np.array_equal(*(e.times[e.neurons < n] for e in (first.events, second.events)))
+        these, those = (each.times[each.neurons < n] for each in (first.events, second.events))
+        return np.array_equal(these, those)
     if first.variable is None or second.variable is None or other.look == values.SPIKE_TIMES:
         matrix_and_times = best.look == values.ACTIVITY and other.look == values.SPIKE_TIMES
         same_neurons = min(second.shape) in (0, *first.shape) and max(first.shape) >= 100

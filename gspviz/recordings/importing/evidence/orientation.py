@@ -107,7 +107,7 @@ def _by_stated_roles(
     variables: Mapping[str, Variable], shape: tuple[int, int], reading: Reading
 ) -> tuple[str, str] | None:
     for role in (*PER_NEURON, "times", "labels", "trials"):
-        name = reading.options.get(role)
+        name = reading.options.get(role, "")
         if name in variables and (sign := _side(role, variables[name], shape)):
             return "rows" if sign > 0 else "columns", f"by the length of {name}"
     return None

@@ -48,7 +48,7 @@ def filled(piece: Floats) -> Floats:
 def without_clocks(piece: Floats) -> Floats:
     """Less the few lines that only rise, which would drown the rest."""
     for axis in (0, 1):
-        rising = (np.diff(piece, axis=1 - axis) > 0).all(axis=1 - axis)
+        rising = np.asarray((np.diff(piece, axis=1 - axis) > 0).all(axis=1 - axis))
         if piece.shape[1 - axis] >= 20 and 0 < rising.sum() <= min(3, len(rising) - 2):
             return piece.compress(~rising, axis)
     return piece
