@@ -80,7 +80,7 @@ def _row(view: View, found: Preview, item: Item) -> html.Div:
         [
             html.Div(title),
             picture,
-            html.Span(className="field", **menu) if len(options) > 1 else html.Span(),
+            html.Span(className="field", **menu) if _possible(item) else html.Span(),
         ],
         className="import-item in-use" if now else "import-item",
     )

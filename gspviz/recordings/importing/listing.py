@@ -60,19 +60,22 @@ def items_in(path: Path, reading: Reading) -> tuple[tuple[Item, ...], int]:
     }
     arrays = {n: v for n, v in reading.arrays.items() if isinstance(v, Events) or v.size}
     names = sorted(arrays, key=lambda name: (name not in role_of, name.count("/")))
-    shown, items = set(names[:_MOST_ITEMS]), []
+    shown, items, cells = set(names[:_MOST_ITEMS]), [], 0
     for name in filter(shown.__contains__, arrays):
         is_column = isinstance(array := arrays[name], Variable) and array.along is not None
         place = (name,) if is_column else tuple(filter(None, name.replace("/", ".").split(".")))
         parts = [(name, place or (name,), array)]
+        if isinstance(array, Variable):  # a column is read by going through its whole table
+            cells += min(array.size, _MOST_CELLS) * (len(arrays) if is_column else 1)
+        is_drawn = name in role_of or cells < 8 * _MOST_CELLS
         if isinstance(array, Variable) and _can_load(array):
             axis = str(said.get("neurons")) if role_of.get(name) == "var" else ""
             for line, variable in _lines(array, axis):
                 bare = role_of.get(name) == "var" and role_of.get(line, "names") != "names"
                 parts.append((line if bare else f"{name} {line}", (*place, line), variable))
         for own, where, part in parts:
-            role = role_of.get(own, "")
-            items.append(Item(own, where, *_shape(part), role, is_column, *_shown(path, part)))
+            look = _shown(path, part) if is_drawn else (None, "")
+            items.append(Item(own, where, *_shape(part), role_of.get(own, ""), is_column, *look))
     return tuple(items), len(arrays) - len(shown)
 
 
