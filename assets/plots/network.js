@@ -77,7 +77,7 @@
     const count = (lists) => lists.reduce((sum, list) => sum + list.length, 0);
     // Long edges were faded for the whole crowd. They come back as the filters thin it.
     const relief = count(layers.map(({ edges }) => edges)) / count(kept);
-    const isBehind = !network.is_closeup && gspviz.selection.items().length;
+    const isBehind = network.first.length > MOST_UNDERLINED && gspviz.selection.items().length;
     const traces = layers.map(({ trace, along, unfaded }, at) => {
       const made = { ...trace, ...onEdges(network, place, kept[at], along), edges: kept[at] };
       const opacity = (isBehind ? BEHIND_SELECTION : 1) * Math.min(unfaded, trace.opacity * relief);

@@ -117,7 +117,7 @@ def patterns(result: Patterns, model: Model) -> go.Figure:
     figure = style.new_figure(
         f"Neurons {', '.join(_labels(model, result.neurons))} (● active)",
         "Probability",
-        yaxis={"type": "log", "dtick": 1},
+        yaxis={"type": "log", "dtick": 1} if result.predicted.min() < 0.01 else {},
     )
     figure.add_bar(
         x=names,

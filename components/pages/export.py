@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from typing import Any
-from urllib.parse import urlencode
 
 from dash import Dash, html
 from flask import Response, request
@@ -12,7 +11,7 @@ from gspviz.components.page import Page
 from gspviz.components.panel import Panel
 from gspviz.components.panels.attributes import known_attributes
 from gspviz.components.panels.evidence import evidence_to_export
-from gspviz.components.panels.export_menu import FORMATS
+from gspviz.components.panels.export_menu import FORMATS, download_url
 from gspviz.components.panels.fit_report import fit_report, methods
 from gspviz.components.panels.network_in_view import context_model, contexts
 from gspviz.components.serving.downloads import attachment
@@ -23,9 +22,7 @@ from gspviz.export.model_files import model_bytes
 
 
 def _download(view: View, label: str, name: str, classes: str = "button") -> html.A:
-    return controls.link(
-        [controls.icon("download"), label], f"/download/{name}?{urlencode(view.params)}", classes
-    )
+    return controls.link([controls.icon("download"), label], download_url(view, name), classes)
 
 
 def _has_contexts(view: View) -> bool:

@@ -35,10 +35,14 @@ def export_menu(view: View, own: Mapping[str, str] | None = None) -> html.Detail
     return html.Details([button, html.Div(items, className="menu-items")], className="menu export")
 
 
+def download_url(view: View, name: str) -> str:
+    """Of a file about the fit in view, which waits for the evidence for its edges."""
+    return f"/download/{name}?{urlencode(view.params | {'evidence': '1'})}"
+
+
 def _of_recording(view: View) -> list[Any]:
     def item(label: str, kind: str, name: str) -> html.A:
-        url = f"/download/{name}?{urlencode(view.params | {'evidence': '1'})}"
-        return controls.link([label, html.Small(kind)], url)
+        return controls.link([label, html.Small(kind)], download_url(view, name))
 
     return [
         html.P(f"{view.entry.name} · {drawn_label(view)}"),

@@ -57,7 +57,7 @@ def test_depth_is_projected_flat_with_no_webgl(page, rec):
 
 
 def test_the_legend_switches_painted_edges_off(page, rec):
-    page.goto(f"/overview?rec={rec}")
+    page.goto(f"/overview?rec={rec}#colour=sign")
     settle(page)
     assert page.evaluate(BLUE_PIXELS) > 1000
     page.locator("#plot-network .legendtoggle").first.click()  # J > 0

@@ -78,7 +78,7 @@ def test_the_first_visit_opens_the_demo_in_one_click(page):
 
 
 def test_v1_is_drawn_whole_and_a_filter_asks_the_server_nothing(page, v1_pair):
-    page.goto(f"/overview?rec={v1_pair[0]}")
+    page.goto(f"/overview?rec={v1_pair[0]}#colour=sign")
     expect(page.locator(".tiles")).to_contain_text("238.3 bits")
     assert set(settle(page).values()) == {"done"}
     assert points(page, "network", "J ") == 3 * 22_887
@@ -294,7 +294,8 @@ def test_a_saved_model_opens_again_and_its_exports_name_its_source(page, visit, 
 
 def test_the_report_of_a_comparison_opens_offline(page, v1_pair, tmp_path):
     page.goto("/compare?a={}&b={}".format(*v1_pair))
-    saved = download(page, page.get_by_role("link", name="Download the report"))
+    page.locator(".export summary").click()
+    saved = download(page, page.get_by_role("link", name="Report of this comparison"))
     page.context.set_offline(True)
     page.goto(saved.rename(tmp_path / "report.html").as_uri())
     expect(page.locator(".compare-headline")).to_contain_text(["A and B differ", "2,139 of 22,887"])

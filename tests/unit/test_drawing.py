@@ -150,7 +150,7 @@ def test_evidence_outweighs_strength_in_how_an_edge_is_drawn(judged):
     names = ("Beyond shared input, J > 0", "Above chance only", "No evidence")
     solid, faint, dotted = (lines[name] for name in names)
     assert [t.x[0] for t in (solid, faint, dotted)] == pytest.approx(RING[:3, 0])
-    assert solid.opacity > 2 * faint.opacity
+    assert solid.opacity > 0.9 and faint.opacity < 0.6 and faint.line.color != solid.line.color
     assert [t.line.dash for t in (solid, faint, dotted)] == ["solid", "solid", "dot"]
     assert {t.name for t in figure.data if t.showlegend is None} == {f"{n} (1)" for n in names}
     assert figure_table(figure).columns["q, against shared input"][:3].tolist() == [0.02, 0.3, 0.9]

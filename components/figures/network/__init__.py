@@ -6,14 +6,8 @@ figure stands on its own, and its ``layout.meta`` carries all the layers, among 
 """
 
 from gspviz.components.figures.network.drawing import draw, without_redrawn
-from gspviz.components.figures.network.models import (
-    facet_of,
-    faceted_network,
-    network,
-    with_evidence,
-)
+from gspviz.components.figures.network.models import faceted_network, network, with_evidence
 from gspviz.components.figures.network.parts import Drawing, EdgeColouring, Facet, by_sign
-from gspviz.components.figures.network.shading import group_colours
 
 __all__ = [
     "Drawing",
@@ -21,9 +15,7 @@ __all__ = [
     "Facet",
     "by_sign",
     "draw",
-    "facet_of",
     "faceted_network",
-    "group_colours",
     "network",
     "with_evidence",
     "without_redrawn",

@@ -76,7 +76,8 @@ def _line(colouring: EdgeColouring, group: int) -> Line:
 def _group_style(colouring: EdgeColouring, group: int, width: float, is_grey: bool) -> Layer:
     """What a group's lines have in common with its entry in the legend."""
     is_dotted = _line(colouring, group) == "dotted"
-    colour = style.GREY if is_grey else colouring.colours[group]
+    grey = style.SLATE if _line(colouring, group) == "solid" else style.GREY
+    colour = grey if is_grey else colouring.colours[group]
     return {
         "mode": "lines",
         "name": colouring.names[group],
@@ -106,7 +107,7 @@ def _legend(drawing: Drawing, number: int, shadings: list[str]) -> Iterator[Laye
         for is_grey in (False, True) if number == 0 and colouring.lines else (False,):
             trace = _group_style(colouring, group, 1.5 if line == "dotted" else 2.5, is_grey)
             trace["name"] += f" ({counts[group]:,})" if len(drawing.facets) == 1 else ""
-            trace |= {"uid": trace["legendgroup"], "opacity": 0.4 if line == "faint" else 1}
+            trace |= {"uid": trace["legendgroup"], "opacity": 0.6 if line == "faint" else 1}
             trace["legendrank"] = {"faint": 2, "dotted": 3}.get(line, 1)
             colours = shadings if is_grey else [colouring.key]
             yield {"trace": trace, "colours": colours, "is_counted": len(drawing.facets) == 1}

@@ -61,8 +61,11 @@ def network(
         >>> figure = gspviz.figures.network(found.model, evidence=found)
     """
     model = model.averaged() if isinstance(model, ContextModel) else model
-    drawing = _drawing(model, [facet_of(model)], positions, layout, stability, attributes)
+    facet = Facet("", model.mutual_information, model.J, [by_sign(model.J, model.saturated)])
+    drawing = _drawing(model, [facet], positions, layout, attributes)
     drawing = replace(drawing, colour=colour, edge_columns={"Saturated": model.saturated})
+    if stability is not None:
+        drawing = replace(drawing, stability=_stability(model, stability))
     if evidence is not None:
         evidence.require_of(model)
         supported = {"supported degree": ("Edges beyond shared input", evidence.degrees)}
@@ -94,25 +97,18 @@ def with_evidence(
     return drawing
 
 
-def facet_of(model: Model, title: str = "") -> Facet:
-    """The usual picture of a model's edges."""
-    return Facet(title, model.mutual_information, model.J, [by_sign(model.J, model.saturated)])
-
-
 def faceted_network(
     model: Model,
     facets: Sequence[Facet],
     *,
     positions: ArrayLike | None = None,
     layout: Layout | None = None,
-    stability: ArrayLike | None = None,
     attributes: Mapping[str, ArrayLike] | None = None,
-    colour: str | None = None,
     edge_columns: Mapping[str, Array] | None = None,
 ) -> go.Figure:
     """The model's edges once for each facet, in one layout. The rest is as for `network`."""
-    drawing = _drawing(model, facets, positions, layout, stability, attributes)
-    return draw(replace(drawing, colour=colour, edge_columns=edge_columns or {}))
+    drawing = _drawing(model, facets, positions, layout, attributes)
+    return draw(replace(drawing, edge_columns=edge_columns or {}))
 
 
 def _drawing(
@@ -120,7 +116,6 @@ def _drawing(
     facets: Sequence[Facet],
     positions: ArrayLike | None,
     layout: Layout | None,
-    stability: ArrayLike | None,
     attributes: Mapping[str, ArrayLike] | None,
 ) -> Drawing:
     field = "Mean h (nats)" if isinstance(model, AveragedModel) else "h (nats)"
@@ -144,7 +139,6 @@ def _drawing(
             str(name): _of_fitted(model, as_attribute(values), f"values of {name!r}")
             for name, values in known.items()
         },
-        stability=None if stability is None else _stability(model, stability),
     )
 
 

@@ -114,7 +114,7 @@ def by_evidence(support: Ints, sign: EdgeColouring) -> EdgeColouring:
         "evidence",
         "Evidence",
         ("No evidence", "Above chance only", *(f"Beyond shared input, {each}" for each in signs)),
-        (style.GREY, style.SLATE, *sign.colours),
+        (style.GREY, style.GREY, *sign.colours),
         np.where(support == 2, 2 + sign.groups, support),
         ("dotted", "faint", "solid", "solid", "solid"),
     )

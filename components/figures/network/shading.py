@@ -13,11 +13,6 @@ _MOST_GROUPS = 300
 _NO_GROUP = "#b9c0ca"
 
 
-def group_colours(n: int) -> list[str]:
-    """A colour for each of `n` groups of neurons, in the order of `categories`."""
-    return [style.GROUPS[at % len(style.GROUPS)] for at in range(n)]
-
-
 def by_measure(key: str, heading: str, values: Array) -> dict[str, Any]:
     return {"key": key, "label": key.capitalize(), **_ramp(heading, values)}
 
@@ -27,7 +22,8 @@ def by_attribute(name: str, values: Array) -> dict[str, Any] | None:
     found = categories(values)
     if not 0 < len(found.names) <= _MOST_GROUPS:
         return None
-    names, colours = found.names, group_colours(len(found.names))
+    names = found.names
+    colours = [style.GROUPS[at % len(style.GROUPS)] for at in range(len(names))]
     groups = np.where(found.codes < 0, len(names), found.codes).astype(np.int32)
     if (found.codes < 0).any():
         names, colours = [*names, "(none)"], [*colours, _NO_GROUP]

@@ -47,9 +47,9 @@ class Pens:
         )
         widths, opacities = {
             "graded": ((thinnest, widest), (faintest, 0.95)),
-            "solid": ((1.6 * thinnest, widest), (0.5 + faintest, 0.95)),
-            "faint": ((thinnest, 0.6 * widest), (faintest,) * 2),
-            "dotted": ((thinnest,) * 2, (1.9 * faintest,) * 2),
+            "solid": ((1.6 * thinnest, widest), (0.55 + faintest, 0.95)),
+            "faint": ((thinnest, 0.6 * widest), (1.45 * faintest,) * 2),
+            "dotted": ((thinnest,) * 2, (1.6 * faintest,) * 2),
         }[line]
         ink = _FULL_INK / 3 if line in ("faint", "dotted") else _FULL_INK
         return cls(np.linspace(*widths, _BANDS), np.linspace(*opacities, _BANDS), bands, ink)

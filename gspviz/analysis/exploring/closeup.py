@@ -9,6 +9,7 @@ from scipy.special import expit
 from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.timing.links import Timing
 from gspviz.arrays import Array, Bools, Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.recordings.recording import Recording
@@ -104,7 +105,7 @@ def describe(
     if not len(found):
         words = f"Neurons {name} are not joined in this network."
     elif len(chosen) == 3:
-        words = f"Triangle {name} has a synergy of {_figure(model.synergy[found[0]])} bits."
+        words = f"Triangle {name} has a synergy of {significant(model.synergy[found[0]])} bits."
     else:
         words = f"Edge {name} {_of_edge(model, int(found[0]), evidence)}"
     return words + (
@@ -130,7 +131,7 @@ def _of_neuron(
     about = f" ({', '.join(known[:_MOST_FACTS])})" if known else ""
     words = (
         f"Neuron {name}{about} is {place} of {len(shares):,}. It has "
-        f"{_figure(shares[neuron])} bits of the network’s information, "
+        f"{significant(shares[neuron])} bits of the network’s information, "
         f"on {degree:,} edge{'s' * (degree != 1)}"
     )
     if evidence is None:
@@ -140,8 +141,8 @@ def _of_neuron(
 
 
 def _of_edge(model: Model, edge: int, evidence: EdgeEvidence | None) -> str:
-    J = "an unbounded J" if model.saturated[edge] else f"J = {_figure(model.J[edge])} nats"
-    size = f"has {J}, and carries {_figure(model.mutual_information[edge])} bits."
+    J = "an unbounded J" if model.saturated[edge] else f"J = {significant(model.J[edge])} nats"
+    size = f"has {J}, and carries {significant(model.mutual_information[edge])} bits."
     if evidence is None:
         return size
     chance, shared = _q(evidence.q_chance[edge]), _q(evidence.q_shared_input[edge])
@@ -166,12 +167,6 @@ def _of_timing(timing: Timing, rows: Ints, names: list[str]) -> str:
 
 def _q(value: float) -> str:
     return "q < 0.001" if value < 0.001 else f"q = {value:.2g}"
-
-
-def _figure(value: float) -> str:
-    """Three significant digits, never as a power of ten."""
-    digits = np.format_float_positional(round(value, 12), 3, fractional=False, trim="-")
-    return digits.replace("-", "−")
 
 
 def neighbourhood(model: Model, chosen: Ints, most: int = _MOST_NEIGHBOURS) -> Neighbourhood:
