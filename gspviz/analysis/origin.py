@@ -60,12 +60,6 @@ def ids_of(origin: Origin, rows: ArrayLike) -> Array:
     return np.asarray(rows) if origin.ids is None else origin.ids[np.asarray(rows, np.int64)]
 
 
-def fitted_ids(origin: Origin, places: ArrayLike) -> Array:
-    """`ids_of`, for places in `model.neurons`."""
-    places = np.asarray(places, np.int64)
-    return ids_of(origin, places if origin.neurons is None else origin.neurons[places])
-
-
 def origin_from(analysis: str, arguments: Mapping[str, Any]) -> Origin:
     """Recordings, models and results among the arguments are inputs. The rest are settings."""
     inputs = {name: list(_inputs(value)) for name, value in arguments.items()}

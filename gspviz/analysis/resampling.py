@@ -17,12 +17,6 @@ _WITHOUT_TIME: dict[str, Any] = dict.fromkeys(["labels", "times", "trials", "sig
 _WITHOUT_TIME["behaviour"] = {}
 
 
-def contiguous_blocks(n_samples: int, n_blocks: int) -> list[Span]:
-    """Blocks of near-equal length that cover the recording. None is empty."""
-    n_blocks = min(n_blocks, n_samples)
-    return [(n_samples * b // n_blocks, n_samples * (b + 1) // n_blocks) for b in range(n_blocks)]
-
-
 def spliced(recording: Recording, spans: Sequence[Span]) -> Recording:
     """The recording made of these spans, end to end."""
     length = sum(stop - start for start, stop in spans)

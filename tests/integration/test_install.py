@@ -1,6 +1,8 @@
 """Installed outside the checkout, from a wheel and from a git URL."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,7 +12,10 @@ import venv
 import zipfile
 
 import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 
+import gspviz
 from tests.needs import ROOT
 from tests.serving import Server
 
@@ -64,11 +69,10 @@ def test_the_wheel_holds_every_file_under_one_name(wheel, source):
             assert "gspviz/" + path.relative_to(source).as_posix().removeprefix("gspviz/") in names
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_installed_command_serves_the_dashboard(origin, wheel, source, tmp_path):
+def install(target, tmp_path):
+    """Into a new environment, whose folder of scripts is returned."""
     venv.create(tmp_path / "env")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    target = wheel if origin == "wheel" else f"git+{source.as_uri()}"
     run(
         sys.executable,
         "-m",
@@ -83,7 +87,36 @@ def test_the_installed_command_serves_the_dashboard(origin, wheel, source, tmp_p
     # Borrow the dependencies, after the new environment's own packages.
     packages = next((tmp_path / "env").rglob("site-packages"))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    return scripts
 
+
+def test_the_tutorials_python_runs_in_a_jupyter_kernel_from_the_wheel(wheel, tmp_path, monkeypatch):
+    command = [
+        str(install(wheel, tmp_path) / "python"),
+        "-m",
+        "ipykernel",
+        "-f",
+        "{connection_file}",
+    ]
+    (kernel := tmp_path / "kernels" / "wheel").mkdir(parents=True)
+    (kernel / "kernel.json").write_text(json.dumps({"argv": command, "language": "python"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    cells = [*re.findall(r"```python\n(.*?)```", text, re.S), "gspviz.__file__", "checks"]
+    notebook = new_notebook(cells=[new_code_cell(each) for each in cells])
+    NotebookClient(
+        notebook, kernel_name="wheel", resources={"metadata": {"path": tmp_path}}
+    ).execute()
+    where, card = (cell.outputs[-1].data for cell in notebook.cells[-2:])
+    assert "site-packages" in where["text/plain"]
+    assert "The network survives shared input" in card["text/html"]
+    assert gspviz.load_result(tmp_path / "evidence.npz").beyond_shared_input.any()
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_installed_command_serves_the_dashboard(origin, wheel, source, tmp_path):
+    scripts = install(wheel if origin == "wheel" else f"git+{source.as_uri()}", tmp_path)
     with Server(tmp_path / "home", program=[scripts / "gspviz"], cwd=tmp_path) as server:
         scripts = ("/assets/plots/plots.js", "/plotly.min.js")
         for path in ("/", *scripts, "/_dash-dependencies", "/manual/ideas.md"):

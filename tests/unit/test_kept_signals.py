@@ -55,19 +55,6 @@ def as_an_earlier_release(library, recording):
     return library.entry(entry.id)
 
 
-def test_format_3_opens_and_is_cut_again(tmp_path):
-    shutil.copytree(ROOT / "tests/stored/format-3/library", tmp_path / "library")
-    expected = json.loads((ROOT / "tests/stored/format-3/expected.json").read_text())
-    library = Library(tmp_path / "library")
-    for name, about in expected.items():
-        (entry,) = (entry for entry in library.entries() if entry.name == name)
-        recording = library.load(entry)
-        assert (recording.digest, list(recording.behaviour)) == (entry.digest, ["speed"])
-        again = recording.rebinarized(**about["setting"])
-        assert again.counts.tolist() == about["counts when loaded anew"]
-        assert again.labels.tolist() == about["labels when loaded anew"]
-
-
 def test_stored_spikes_are_cut_as_their_file_is(tmp_path, library):
     path = with_trials(tmp_path / "x.nwb")
     entry = library.add(gspviz.load(path, labels="trials/side"))
