@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import html
 
-from gspviz.analysis.evidence.edges import edge_evidence
+from gspviz.analysis.evidence.edges import MOST_NEURONS, edge_evidence
 from gspviz.analysis.evidence.result import EdgeEvidence
 from gspviz.analysis.exploring.layout import network_layout
 from gspviz.analysis.result import Result, own_warnings
@@ -77,6 +77,9 @@ def answer(heading: str, result: Result, action: Any = None) -> html.Div:
 
 
 def _answer(view: View) -> html.Div:
+    if view.entry.n_neurons > MOST_NEURONS:
+        size = f"up to {MOST_NEURONS:,} neurons. Select fewer on Explore, and fit those."
+        return controls.notice(f"Finding which edges are real can take {size}")
     found, url = needed_evidence(view), view.url(None, network=CONTEXT_NETWORK, context=None)
     better = controls.link("Show the context network", url) if found.suggests_contexts else None
     return answer(drawn_label(view), found, better)

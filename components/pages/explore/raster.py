@@ -27,12 +27,15 @@ from gspviz.errors import InputError
 from gspviz.recordings.recording import Recording
 
 _LARGEST_SCREEN = (800, 1600)
+_SORTED_UNASKED = 150_000  # neurons
 _MOST_BANDS = 200
 
 
 def _sortings(view: View) -> dict[str, str]:
     by_attribute = {f"attribute:{name}": name for name in known_attributes(view)}
-    return {"network": "Network", **by_attribute, "file": "As in the file"}
+    sortings = {"network": "Network", **by_attribute, "file": "As in the file"}
+    is_quick = view.entry.n_neurons <= _SORTED_UNASKED  # the first sorting is the default
+    return sortings if is_quick else {"file": sortings["file"]} | sortings
 
 
 def _sorted_rows(view: View, selected: Ints) -> tuple[Ints, list[tuple[str, int]]]:

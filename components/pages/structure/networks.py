@@ -15,6 +15,7 @@ from gspviz.components.figures import information, style
 from gspviz.components.figures import thermodynamics as heat
 from gspviz.components.figures import topology as shapes
 from gspviz.components.panel import Panel
+from gspviz.components.panels.checks import at_hand
 from gspviz.components.panels.evidence import known_evidence
 from gspviz.components.panels.network_in_view import drawn_label
 from gspviz.components.view import View
@@ -26,7 +27,7 @@ _QUICK_SCALING = 500  # neurons; with more, scaling waits to be asked
 
 def _kinds(view: View, *usual: str) -> list[str]:
     """The usual networks that this recording allows, after the one in view if that is another."""
-    kinds = [kind for kind in usual if is_possible(kind, view.entry.dimensions > 0)]
+    kinds = [kind for kind in at_hand(view, *usual) if is_possible(kind, view.entry.dimensions > 0)]
     return kinds if view.network in kinds else [view.network, *kinds]
 
 
