@@ -65,7 +65,9 @@
       const tried = caughtUp.get(card);
       const news = replies.get(card)?.missed?.filter((key) => used.has(key) && !tried.has(key));
       news?.forEach((key) => tried.add(key));
-      if (news?.length) ask(card);
+      if (!news?.length) continue;
+      card.dataset.stale = "true";
+      ask(card);
     }
   }
 
@@ -84,6 +86,7 @@
     const since = before?.state === reply.state ? before.since : Date.now();
     replies.set(card, { ...reply, figure: null, since });
     card.dataset.state = reply.state;
+    delete card.dataset.stale;
     if (reply.figure || reply.state !== "partial") draw(card, reply.figure);
 
     clearTimeout(timers.get(card));

@@ -14,7 +14,7 @@ _SETTLED = """() => {
   const cards = [...document.querySelectorAll('#page [data-panel]')];
   return cards.length && cards.every(({dataset: card}) =>
     ['failed', 'empty'].includes(card.state)
-    || (card.state === 'done' && (card.kind !== 'plot' || card.drawn)));
+    || (card.state === 'done' && !card.stale && (card.kind !== 'plot' || card.drawn)));
 }"""
 
 _TRACES = """(id) => document.querySelector(`#plot-${id} .js-plotly-plot`).data

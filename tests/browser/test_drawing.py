@@ -69,7 +69,8 @@ def test_neurons_are_coloured_filtered_and_selected_by_an_attribute(page, rec):
     page.goto(f"/overview?rec={rec}")
     settle(page)
     page.get_by_label("Colour").select_option(label="area")
-    expect(page.locator("#plot-network .legendtext")).to_have_text(["<i>LM</i>", "AL", "V1"])
+    areas = page.locator("#plot-network .legendtext").filter(has_not_text="(")  # edges are counted
+    expect(areas).to_have_text(["<i>LM</i>", "AL", "V1"])
     page.get_by_label("Show", exact=True).select_option("AL")
     page.get_by_role("button", name="Select these").click()
     expect(page.locator("#selection")).to_contain_text("10 neurons")

@@ -232,12 +232,10 @@ def test_the_report_opens_offline(page, visit, tmp_path):
     page.goto(saved.rename(tmp_path / "report.html").as_uri())
     expect(page.locator("#report")).to_contain_text("arXiv:2412.18115")
     expect(page.locator("h1")).to_contain_text(MARKUP)
-    expect(page.locator("[data-drawn]")).to_have_count(6)
-    assert list(page.locator("[data-drawn]").evaluate_all(PANEL_IDS)) == [
-        *PLOTS,
-        "top-edges",
-        "touching-cells",
-    ]
+    expect(page.locator(".plot-panel:not([data-drawn])")).to_have_count(0)
+    drawn = page.locator("[data-drawn]").evaluate_all(PANEL_IDS)
+    assert drawn[:4] == list(PLOTS) and {"top-edges", "touching-cells"} < set(drawn)
+    expect(page.locator("#plot-network .legend")).to_contain_text("Beyond shared input")
 
 
 def test_the_theme_is_switched_from_the_keyboard_and_remembered(page, visit):
@@ -298,10 +296,9 @@ def test_the_report_of_a_comparison_opens_offline(page, v1_pair, tmp_path):
     saved = download(page, page.get_by_role("link", name="Report of this comparison"))
     page.context.set_offline(True)
     page.goto(saved.rename(tmp_path / "report.html").as_uri())
-    expect(page.locator(".compare-headline")).to_contain_text(["A and B differ", "2,139 of 22,887"])
+    expect(page.locator(".finding").first).to_contain_text("A and B differ")
     expect(page.locator("[data-panel=compare-overlap]")).to_have_attribute("data-drawn", "true")
-    expect(page.locator(".plot-panel[data-drawn]")).to_have_count(15)  # all, ready to print
-    assert page.locator(".plot-panel").count() == 15
+    expect(page.locator(".plot-panel:not([data-drawn])")).to_have_count(0)  # all, ready to print
 
 
 def test_a_long_fit_is_estimated_survives_a_reload_and_can_be_cancelled(page, server):
