@@ -13,7 +13,7 @@ from tests.benchmarks.measure import Figure, in_fresh_process, matrix_product_se
 from tests.remeasured import Circuit, calcium, in_bursts, thresholded
 
 RUNS = 100
-SEED = 4_000_000
+SEED = 4_100_000
 
 
 @cache
@@ -198,10 +198,10 @@ def _imaged(circuit, random, excitability=-0.4, **indicator):
 
 
 SAME_CIRCUIT = {
+    "40% of events deleted": lambda c, r, b: differing.thinned(c.states(r), r, 0.4 * b),
     "threshold of 1.5 or 2 SD": lambda c, r, b: c.potentials(r) > 1.5 + 0.5 * b,
     "gain doubled": lambda c, r, b: c.spikes(r, gain=1 + b),
     "fields 0.5 nats higher": lambda c, r, b: c.states(r, excitability=0.5 * b),
-    "40% of events deleted": lambda c, r, b: differing.thinned(c.states(r), r, 0.4 * b),
     "traces with a threshold for each session": lambda c, r, b: _imaged(c, r),
     "the same, fields 0.5 nats higher": lambda c, r, b: _imaged(c, r, -0.9 + 0.5 * b),
 }

@@ -201,6 +201,7 @@ class Cohort:
         if length < part.length:
             recording = call(first_samples, recording, length)
         kinds = ["greedy", "tree", *(["nearest"] if part.entry.dimensions else []), "random"]
+        kinds = ["random"] if self.network == "shortlist" else kinds  # the rest try every pair
         model = view.fit(self.network, recording)
         baselines = [view.fit(kind, recording) for kind in kinds if kind != self.network]
         drops = call(entropy_drops, recording, model)

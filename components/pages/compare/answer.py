@@ -62,7 +62,7 @@ MEASUREMENTS = Panel(
     "compare-measurements",
     "What else differs",
     "Information is on the common network, with 95% intervals. Matched, it comes from equally many "
-    "samples, with events deleted until each neuron is as active as in its quietest condition.",
+    "samples, with each neuron’s events deleted down to its lowest rate.",
     _measurements,
     kind="text",
 )

@@ -79,11 +79,10 @@ def permutation_test(
         sides = [counts.moments(each, part) for each in labellings.sides]
         found = [sides[m].minus(sides[k], False) for k, m in pairs]
         if changes is not None:
-            # A chance swing in rate moves raw and matched differences opposite ways, so their mean
-            # varies least. No unexplained change is larger than that mean.
+            # An unexplained change is as noisy as the account of rate that comes nearest to it.
             for (k, m), each in zip(pairs, found, strict=True):
-                each += sides[m].minus(sides[k], True)
-                each /= 2
+                matched = sides[m].minus(sides[k], True)
+                np.copyto(each, matched, where=abs(matched[0]) < abs(each[0]))
             explained = np.array([each[0] for each in found]) - changes[:, part]
             levels = excess_of(explained, n_conditions) * (1 - 1 / n_conditions)
             for (k, m), each, change in zip(pairs, found, changes[:, part], strict=True):
