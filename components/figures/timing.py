@@ -1,10 +1,13 @@
 """Putative links, and the correlogram of one pair of units."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import plotly.graph_objects as go
 
 from gspviz.analysis.timing.correlograms import LAGS, MergedSpikes
 from gspviz.analysis.timing.links import Timing
+from gspviz.arrays import Ints, Strings
 from gspviz.components.figures import style
 from gspviz.components.figures.labels import short_label
 from gspviz.errors import InputError
@@ -90,20 +93,13 @@ def correlogram(
         f"Time from a spike of {name[source]} (ms)", f"Spikes of {name[target]} per 1 ms bin"
     )
     colours = np.full(len(LAGS), style.GREY)
-    for one, other, way in ((source, target, 1), (target, source, -1)) if found is not None else ():
-        for link in np.flatnonzero((found.links == (one, other)).all(axis=1)):
-            row, (first, last) = np.flatnonzero(found.significant)[link], found._windows[link]
-            excites, q = found.sign[row] > 0, found.q_values[row]
-            effect = "excitation" if excites else "inhibition"
-            inside = (first <= way * LAGS) & (way * LAGS <= last)
-            colours[inside] = style.POSITIVE if excites else style.NEGATIVE
-            style.add_note(
-                figure,
-                f"{name[one]} → {name[other]}: putative {effect} "
-                f"at {1000 * found.lag[row]:.1f} ms, q {'< 0.001' if q < 0.001 else f'= {q:.2g}'}",
-            )
-    if found is not None and (colours == style.GREY).all():
-        style.add_note(figure, "No putative link either way")
+    if found is not None:
+        notes = [
+            *_mark(found, (source, target), name, LAGS, colours),
+            *_mark(found, (target, source), name, -LAGS, colours),
+        ]
+        for note in notes or ["No putative link either way"]:
+            style.add_note(figure, note)
     figure.add_bar(
         x=LAGS[_SHOWN],
         y=counts[_SHOWN],
@@ -112,6 +108,23 @@ def correlogram(
         hovertemplate="%{y:,} spikes at %{x} ms<extra></extra>",
     )
     return _with_lag_zero(figure.update_layout(bargap=0.08))
+
+
+def _mark(
+    found: Timing, pair: tuple[int, int], name: dict[int, str], lags: Ints, colours: Strings
+) -> Iterator[str]:
+    """Colour this ordered pair's window, if it is a link, and say what was found of it."""
+    way = f"{name[pair[0]]} → {name[pair[1]]}"
+    if (found.pairs[found.indirect] == pair).all(axis=1).any():
+        yield f"{way}: indirect, as stronger links account for it"
+    for link in np.flatnonzero((found.links == pair).all(axis=1)):
+        row, (first, last) = np.flatnonzero(found.significant)[link], found._windows[link]
+        excites, q = found.sign[row] > 0, found.q_values[row]
+        colours[(first <= lags) & (lags <= last)] = style.POSITIVE if excites else style.NEGATIVE
+        yield (
+            f"{way}: putative {'excitation' if excites else 'inhibition'} at "
+            f"{1000 * found.lag[row]:.1f} ms, q {'< 0.001' if q < 0.001 else f'= {q:.2g}'}"
+        )
 
 
 def _with_lag_zero(figure: go.Figure) -> go.Figure:

@@ -112,7 +112,7 @@ def type_rates():
         ("The same, one type 3 × as active", {"preference": 8}, (None, 50)),
     ):
         found = 0
-        for activity, types in (typed_circuit(seed, **options) for seed in _SEEDS):
+        for activity, types in (typed_circuit(seed, **options) for seed in _LATER_SEEDS):
             model = gspviz.fit(activity)
             found += group_coupling(activity, model, types, shuffles=199).p_value <= 0.05
         yield Figure(name, found, "of 100", *limits)
@@ -120,7 +120,7 @@ def type_rates():
 
 def coupling_rates():
     planted = beyond = shuffled = by_place = explained = 0
-    for seed in _SEEDS:
+    for seed in _LATER_SEEDS:
         recording = spatial_activity(seed)
         model = gspviz.fit(recording)
         types = np.random.default_rng([seed, 1]).choice(3, recording.n_neurons, p=(0.7, 0.2, 0.1))
@@ -128,7 +128,7 @@ def coupling_rates():
         areas = group_coupling(recording, model, recording.positions[:, 0], shuffles=199)
         by_place += areas.p_value <= 0.05
         explained += areas.edges.distance.p_value.min() <= 0.05
-    for seed in _SEEDS[:20]:
+    for seed in _LATER_SEEDS[:20]:
         demo = replace(demo_recording(seed), labels=None)
         result = group_coupling(demo, gspviz.fit(demo), "cell type", shuffles=199)
         pv = result.names.index("PV")

@@ -69,6 +69,12 @@ def test_a_planted_preference_is_found_though_the_rates_differ():
     assert group_coupling(activity, gspviz.fit(activity), types).p_value < 0.01
 
 
+def test_a_group_that_holds_every_edge_has_a_preference(fitted):
+    chain = gspviz.fit(fitted[0], [(row, row + 1) for row in range(49)])
+    found = group_coupling(fitted[0], chain, ["PV"] * 50 + ["other"] * 250)
+    assert found.p_value == 0.001 and "49 edges within PV" in found.sentence
+
+
 def test_types_that_rate_alone_tells_apart_cannot_be_judged():
     activity, types = typed_circuit(0, faster=5, spread=0.05)
     assert group_coupling(activity, gspviz.fit(activity), types).sentence.startswith("Cannot tell")

@@ -79,6 +79,9 @@ def test_the_demo_gives_its_planted_links_with_their_signs_lags_and_strengths(de
 def test_a_chain_and_a_common_source_are_marked_as_indirect(demo):
     indirect = demo[1].pairs[demo[1].indirect].tolist()
     assert [4, 6] in indirect and [1, 2] in indirect
+    assert (
+        "u4 → u6: indirect" in figures.correlogram(demo[0], 6, 4, demo[1]).layout.meta["notes"][0]
+    )
 
 
 def test_a_bursting_source_leaves_no_link_in_the_other_direction():

@@ -51,7 +51,7 @@ def _table(view: View) -> Table:
 ANSWER = Panel("assemblies-answer", "", "", _answer, kind="text")
 NETWORK = Panel(
     "assemblies-network",
-    "Network, by assembly",
+    "Network",
     "A neuron has the colour of its main assembly. Select one here, then open Explore to "
     "see its raster or fit it alone.",
     _network,

@@ -57,7 +57,7 @@ ANSWER = Panel("groups-answer", "", "", _answer, kind="text")
 SHUFFLED = Panel(
     "groups-shuffled",
     "Against neurons of like rate",
-    f"Near 1, the groups are joined as any neurons that active are. {_STARS}",
+    f"Near 1, the groups are joined as other equally active neurons are. {_STARS}",
     lambda view: _against(view, "shuffled"),
 )
 DISTANCE = Panel(

@@ -148,10 +148,10 @@ def group_coupling(
 ) -> GroupCoupling:
     """Count the edges and information between groups of neurons, and test them against chance.
 
-    Busier neurons gain edges with every group, which is no preference. So the first test keeps
-    each group's number of edges, and must pass with the attribute shuffled both among all neurons
-    and among those of like rate. With positions, a second asks what distance alone would give, by
-    moving one end of each edge to other neurons equally far away.
+    Busier neurons gain edges, which is no preference. So the first test must pass with the
+    attribute shuffled both among all neurons and among those of like rate. With positions, a second
+    asks what distance alone would give, by moving one end of each edge to other neurons equally far
+    away.
 
     Args:
         recording: the `Recording` or binary neurons × samples matrix that was fitted.
@@ -199,7 +199,7 @@ def group_coupling(
     by_rate = random.permutation(known)
     by_rate = by_rate[np.argsort(activity.counts[by_rate], kind="stable")]
     # Kinds of shuffle × runs: among neurons of like rate, and among all. Run 0 is no shuffle.
-    strata = np.arange(len(known)) // _LIKE_RATE, 0
+    strata = np.arange(len(known)) // _LIKE_RATE, np.zeros(len(known), np.int64)
     runs, moved = [[[count(groups.codes) for count in counters]] for _ in strata], np.zeros(2)
     for done in range(shuffles):
         progress.report("Shuffling the groups", done / shuffles)
@@ -258,22 +258,11 @@ def _counter(pairs: Ints, information: Floats, n_groups: int) -> Callable[[Ints]
 
 def _between(own: Floats, by_distance: Floats | None = None) -> Between:
     """Each is kinds of shuffle × runs × groups × groups."""
-    seen, excess = own[0, 0], _beyond_degree(own)
-    usual = seen - excess[0, 0]
-    shuffled = AgainstChance((usual + excess[0, 1:].mean(axis=0)).clip(0), _p_values(excess))
+    shuffled = AgainstChance(own[0, 1:].mean(axis=0), _p_values(own))
     if by_distance is None:
-        return Between(seen, shuffled, None)
-    near = _beyond_degree(by_distance)
-    distance = AgainstChance((usual + near[0, 0]).clip(0), _p_values(excess - near))
-    return Between(seen, shuffled, distance)
-
-
-def _beyond_degree(counts: Floats) -> Floats:
-    """Less what each two groups would share if their edges' ends were joined at random."""
-    twice_within = 1 + np.eye(counts.shape[-1])
-    ends = (counts * twice_within).sum(axis=-1, keepdims=True)
-    total = ends.sum(axis=-2, keepdims=True).clip(1e-300)
-    return np.asarray(counts - ends * ends.swapaxes(-1, -2) / total / twice_within)
+        return Between(own[0, 0], shuffled, None)
+    distance = AgainstChance(by_distance[0, 0], _p_values(own - by_distance))
+    return Between(own[0, 0], shuffled, distance)
 
 
 def _p_values(runs: Floats) -> Floats:

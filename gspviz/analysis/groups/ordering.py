@@ -51,6 +51,10 @@ class NeuronOrder(Result, NDArrayOperatorsMixin):
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.rows, dtype, copy=copy)
 
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        arrays = (each.rows if isinstance(each, NeuronOrder) else each for each in inputs)
+        return getattr(ufunc, method)(*arrays, **options)
+
     def __len__(self) -> int:
         return len(self.rows)
 

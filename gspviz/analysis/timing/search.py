@@ -40,13 +40,15 @@ class PairTests:
         self.counts: dict[tuple[int, int], Ints] = {}
 
     def run(self) -> "PairTests":
-        units = np.arange(len(self._sizes))
+        units = range(len(self._sizes))
         progress.report("Counting correlograms", 0.0)
         self._own = np.array(list(map(self._spikes.autocorrelogram, units))) / self._sizes[:, None]
         by_size = np.argsort(-self._sizes)[:: -(-len(units) // _SAMPLED)]
         sample = [np.delete(self._spikes.correlograms(unit), unit, axis=0) for unit in by_size]
         self._noise = peaks.Noise.of(self._own, np.concatenate(sample))
-        blocks = np.array_split(units, min(len(units), len(units) ** 2 // _BLOCK_PAIRS + 2))
+        blocks: list[Ints] = np.array_split(
+            units, min(len(units), len(units) ** 2 // _BLOCK_PAIRS + 2)
+        )
         with progress.part(0.05, 0.85):
             _on_all_cores(self._test, blocks, "Testing every pair")
         self.alone[:] = self.score
@@ -69,7 +71,10 @@ class PairTests:
         rows, targets = np.nonzero(self.alone[block] >= _POSSIBLE)
         if len(rows):
             counts = np.array(
-                [self.counts[pair] for pair in zip(block[rows], targets, strict=True)]
+                [
+                    self.counts[pair]
+                    for pair in zip(block[rows].tolist(), targets.tolist(), strict=True)
+                ]
             )
             expected = np.concatenate([self._passed_on(each) for each in np.unique(block[rows])])
             self._judge(block[rows], targets, counts, expected)
@@ -118,7 +123,9 @@ class PairTests:
     def _inputs_of(self, target: int) -> tuple[Ints, Array]:
         """Its possible sources, and the spectrum of what each of their spikes does to it."""
         sources = np.flatnonzero(self.alone[:, target] >= _POSSIBLE)
-        counts = np.reshape([self.counts[each, target] for each in sources], (-1, len(LAGS)))
+        counts = np.reshape(
+            [self.counts[each, target] for each in sources.tolist()], (-1, len(LAGS))
+        )
         excess = _excess_counts(peaks.without_hole(counts), self.window[sources, target], 2)
         return sources, np.fft.rfft(excess[:, REACH:] / self._sizes[sources, None], _PADDED)
 
