@@ -121,16 +121,6 @@ def notice(content: Any, tone: str = "info") -> html.Div:
     return html.Div(content, className=f"notice {tone}", role="alert" if tone == "failed" else None)
 
 
-def significant(value: float, digits: int = 4) -> str:
-    """A number with this many significant digits, never as a power of ten."""
-    if abs(value) < 1e-12:
-        return "0"
-    exponent = int(f"{value:.{digits - 1}e}".split("e")[1])
-    return f"{round(value, digits - 1 - exponent):,.{max(digits - 1 - exponent, 0)}f}".replace(
-        "-", "−"
-    )
-
-
 def navigate(url: str, *, replace: bool = False) -> None:
     """From a callback: go to `url`, or draw the page again if it is the current one.
 

@@ -38,7 +38,6 @@ class Page:
     layout: Callable[[View], Any]
     panels: Sequence[Panel] = ()
     order: int | None = None
-    group: str | None = None
     also: tuple[str, ...] = ()
     under: str = ""
     exports: Callable[[View], dict[str, str]] | None = None

@@ -17,7 +17,7 @@ def card(title: str, facts: Mapping[str, object], sentence: str = "") -> str:
 
 
 def significant(value: float, digits: int = 3) -> str:
-    """A number with this many significant digits, never as a power of ten, and a true minus."""
+    """This many significant digits, or all before the point. No power of ten, and a true minus."""
     if abs(value) < 1e-9:
         return "0"
     decimals = digits - 1 - int(f"{value:.{digits - 1}e}".partition("e")[2] or 0)

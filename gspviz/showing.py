@@ -12,9 +12,9 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from gspviz.compute.storage.addresses import running_dashboard
-from gspviz.compute.storage.files import describe_os_error, home_folder
 from gspviz.compute.storage.library import Library
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error, home_folder
 from gspviz.recordings.loading import load
 from gspviz.recordings.recording import Recording
 

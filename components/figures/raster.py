@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from gspviz.analysis.exploring.raster import RasterWindow, TimeAxis, raster_window
-from gspviz.analysis.resampling import Span
+from gspviz.analysis.time_blocks import Span
 from gspviz.arrays import Ints, Strings
 from gspviz.components.figures import style
 from gspviz.components.figures.labels import short_label

@@ -14,13 +14,13 @@ from gspviz.analysis.shared_input.effects import (
     CouplingChange,
 )
 from gspviz.analysis.shared_input.outcome import MODELS, SharedInput
-from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats, Strings
 from gspviz.components.figures import network, style
 from gspviz.components.figures.density import shaded_by_density
 from gspviz.components.figures.linking import linked, sample_of
 from gspviz.components.figures.predictions import add_reference
 from gspviz.components.figures.validation import add_folds
+from gspviz.display import significant
 from gspviz.engine.contexts.model import ContextModel
 
 # Not the networks' colours: on this page blue and vermilion are the signs of J.
@@ -71,7 +71,7 @@ def shared_input(scores: SharedInput) -> go.Figure:
         figure.add_annotation(
             x=max(end, 0.0, needed if place == 2 and needed - end < room else end),
             y=place,
-            text=f"<b>{bits(mean)}</b>",
+            text=f"<b>{significant(mean)}</b>",
             font_size=14,
             showarrow=False,
             xanchor="left",
@@ -82,7 +82,8 @@ def shared_input(scores: SharedInput) -> go.Figure:
         figure.add_shape(type="line", x0=needed, x1=needed, y0=1.55, y1=2.45, line=line)
         passes = "passes" if scores.network_survives else "does not pass"
         style.add_note(
-            figure, f"“Both” {passes} the dashed line, {bits(needed, 4)} bits, needed to survive"
+            figure,
+            f"“Both” {passes} the dashed line, {significant(needed, 4)} bits, needed to survive",
         )
     done = f"{folds} folds" if folds == scores.n_folds else f"{folds} of {scores.n_folds} folds"
     return style.add_note(figure, f"Dots are {done}, in blocks of {scores.block_length:,} samples")
@@ -228,7 +229,8 @@ def active_counts(counts: ActiveCounts) -> go.Figure:
         )
     figure.update_traces(hovertemplate="P(%{x}) = %{y:.3g}<extra>%{fullData.name}</extra>")
     data, alone, both = (
-        bits(count_spread(each)) for each in (counts.measured, counts.network_only, counts.both)
+        significant(count_spread(each))
+        for each in (counts.measured, counts.network_only, counts.both)
     )
     style.add_note(
         figure, f"SD: {data} in the data, {alone} for the network alone, {both} for both"

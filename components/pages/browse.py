@@ -9,8 +9,8 @@ from gspviz.components import controls
 from gspviz.components.page import Page
 from gspviz.components.view import View
 from gspviz.compute.sources import under
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.recordings.importing import discovery
 from gspviz.recordings.importing.limits import size_text
 

@@ -6,8 +6,9 @@ from typing import Any
 from dash import html
 
 from gspviz.analysis.methods import constant_rows, n_left_out
-from gspviz.components.controls import notice, significant, tile, tiles
+from gspviz.components.controls import notice, tile, tiles
 from gspviz.components.figures.style import NETWORK_COLOURS, NETWORK_NAMES
+from gspviz.display import significant
 from gspviz.engine.model import Model
 
 _LISTED_AT_MOST = 200
@@ -23,8 +24,8 @@ def headline(model: Model, baselines: Sequence[Model] = ()) -> list[Any]:
             tile("Edges", f"{edges:,}", share),
             tile(
                 ["Information I", html.Sub("G")],
-                significant(model.information),
-                ["of S", html.Sub("ind"), f" = {significant(model.independent_entropy)} bits"],
+                significant(model.information, 4),
+                ["of S", html.Sub("ind"), f" = {significant(model.independent_entropy, 4)} bits"],
                 "bits",
             ),
             _comparison([model, *baselines]),
@@ -57,7 +58,7 @@ def _comparison(models: Sequence[Model]) -> html.Div:
         cells: list[Any] = [
             NETWORK_NAMES[model.kind],
             html.Div(style=bar, className="bar"),
-            significant(model.information),
+            significant(model.information, 4),
             significant(model.information / len(model.neurons), 3),
             f"{model.information / model.independent_entropy:.2%}",
         ]

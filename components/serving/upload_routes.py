@@ -8,9 +8,9 @@ from typing import Any
 
 from flask import Flask, Response, jsonify, request
 
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.storage.uploads import Uploads
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 
 _MOST_LISTING_BYTES = 32 << 20
 

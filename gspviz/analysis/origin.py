@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 import gspviz
 from gspviz.analysis.settings import settings_of
-from gspviz.arrays import Array, Ints, Strings
+from gspviz.arrays import Array, Strings
 from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 from gspviz.recordings.recording import Recording
@@ -27,7 +27,6 @@ class Origin:
         recordings: the SHA-256 of each recording.
         activity: the same of their bits alone, which adding names or labels does not change.
         ids: the first recording's neuron names, one for each row, or None if they are known by row.
-        neurons: the rows that the first model was fitted to, if a model was given.
         settings: the other arguments, and the model's own settings, as JSON values.
         simulated: whether any of the recordings is.
         warnings: the doubts raised when they were read.
@@ -44,7 +43,6 @@ class Origin:
     recordings: tuple[str, ...] = ()
     activity: tuple[str, ...] = ()
     ids: Strings | None = None
-    neurons: Ints | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     simulated: bool = False
     warnings: tuple[str, ...] = ()
@@ -77,7 +75,6 @@ def origin_from(analysis: str, arguments: Mapping[str, Any]) -> Origin:
         recordings=tuple(digest for part in sources for digest in part.recordings),
         activity=tuple(digest for part in sources for digest in part.activity),
         ids=first.ids,
-        neurons=next((part.neurons for part in parts if part.neurons is not None), None),
         settings=settings,
         simulated=any(part.simulated for part in parts),
         warnings=tuple(
@@ -113,7 +110,6 @@ def _inputs(value: Any) -> Iterator[Origin]:
             analysis=value.source.get("file", ""),
             recordings=(digest,) if digest else (),
             ids=value.ids,
-            neurons=value.neurons,
             settings=settings_of(value),
             simulated=bool(value.source.get("simulated")),
             warnings=tuple(value.source.get("warnings", ())),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gspviz.analysis.time_blocks import BLOCKS, Span  # noqa: F401
+from gspviz.analysis.time_blocks import Span
 from gspviz.arrays import Bits, Ints
 from gspviz.engine.kernel import thread_count
 from gspviz.errors import InputError

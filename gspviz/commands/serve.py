@@ -47,8 +47,8 @@ def run(arguments: argparse.Namespace) -> None:
     from gspviz.components.serving.guard import Access, is_loopback
     from gspviz.components.serving.server import listen, make_server
     from gspviz.compute.storage.addresses import announcing
-    from gspviz.compute.storage.files import home_folder
     from gspviz.compute.workspace import Workspace
+    from gspviz.files import home_folder
 
     data_dir = Path(arguments.data_dir).expanduser().resolve() if arguments.data_dir else None
     if data_dir is not None and not data_dir.is_dir():

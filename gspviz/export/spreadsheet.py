@@ -24,7 +24,10 @@ def table_csv(table: Table, notes: Iterable[str] = ()) -> bytes:
     headings = [as_text(heading) for heading in table.columns]
     source = [as_text(joined)] if (joined := " | ".join(notes)) else []
     buffer = io.StringIO()
-    csv.writer(buffer).writerow(headings + ["Source"] * len(source))
+    last = "Source"
+    while last.lower() in map(str.lower, headings):  # a table may have a source of its own
+        last += " of this table"
+    csv.writer(buffer).writerow(headings + [last] * len(source))
     for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
         columns = [_cells(each[start : start + _ROWS_AT_ONCE]) for each in table.columns.values()]
         if source:

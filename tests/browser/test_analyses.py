@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 
 import gspviz
 from gspviz import Recording
-from gspviz.components.controls import significant
 from gspviz.components.page import all_pages
-from gspviz.components.pages.structure import networks
+from gspviz.components.pages.model import networks
+from gspviz.display import significant
 from tests.browser.looking import settle, traces
 from tests.enumeration import correlated_activity
 
@@ -70,7 +70,7 @@ def test_a_pasted_ring_is_fitted_and_survives_a_reload(page, placed):
     page.wait_for_url("**edges=*")
     page.reload()
     assert_every_panel_is_drawn(page, "/your-network")
-    information = significant(gspviz.fit(ACTIVITY, RING).information)
+    information = significant(gspviz.fit(ACTIVITY, RING).information, 4)
     expect(page.locator("[data-panel=your-summary]")).to_contain_text(f"{information} bits")
     expect(page.get_by_label("Edge list")).to_have_value(text)
 

@@ -5,7 +5,7 @@ import pytest
 
 import gspviz
 from gspviz.components.pages.explore import raster
-from gspviz.components.pages.structure import assemblies, groups
+from gspviz.components.pages.model import assemblies, groups
 from gspviz.components.tour import planted_note
 from gspviz.components.view import View
 from gspviz.compute.workspace import Workspace

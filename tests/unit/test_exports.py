@@ -13,9 +13,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import gspviz
 from gspviz import InputError
+from gspviz.analysis.exploring.tables import Table
 from gspviz.components.panels.headline import headline
 from gspviz.export.description import summary
 from gspviz.export.methods import fit_methods
+from gspviz.export.spreadsheet import table_csv
 from tests.enumeration import correlated_activity, random_parameters
 from tests.needs import ROOT
 
@@ -188,3 +190,9 @@ def test_a_model_with_contexts_opens_again_and_predicts_the_same(recording, cont
     np.savez(tmp_path / "bad.npz", **{**np.load(tmp_path / "m.npz"), "weights": -model.weights})
     with pytest.raises(InputError, match="contexts are malformed"):
         gspviz.load_model(tmp_path / "bad.npz")
+
+
+@pytest.mark.parametrize("heading", ["Source", "source"])
+def test_a_table_with_a_source_column_gets_no_second_one(heading):
+    written = table_csv(Table({heading: np.array(["u1"])}), ["gspviz"]).decode()
+    assert written.splitlines() == [f"{heading},Source of this table", "u1,gspviz"]

@@ -12,9 +12,9 @@ from gspviz.analysis.exploring import closeup, tables
 from gspviz.analysis.exploring.layout import network_layout
 from gspviz.analysis.structure.entropy_drops import entropy_drops
 from gspviz.analysis.structure.synergy_bound import synergy_bound
-from gspviz.components.controls import significant
 from gspviz.components.figures.numbers import figure_table
 from gspviz.components.grid import lit_by, rows_in_sight
+from gspviz.display import significant
 from tests.enumeration import Enumerated, correlated_activity
 
 MARKUP = '<a href="x">%{y}$a$</a>'
@@ -148,5 +148,5 @@ def test_a_triangle_lights_its_sides_and_an_edge_its_triangles():
 
 
 def test_headline_numbers_keep_four_significant_digits():
-    shown = [significant(x) for x in (238.265, 0.00071234, 2624.85, 9.99996, 12.0, 0, 26248.5)]
-    assert shown == ["238.3", "0.0007123", "2,625", "10.00", "12.00", "0", "26,250"]
+    shown = [significant(x, 4) for x in (238.265, 0.00071234, 2624.85, 9.99996, 12.0, 0, 26248.4)]
+    assert shown == ["238.3", "0.0007123", "2,625", "10.00", "12.00", "0", "26,248"]

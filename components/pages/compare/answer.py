@@ -6,12 +6,13 @@ from typing import Any
 from dash import html
 
 from gspviz.analysis.conditions.common_network import Interval
-from gspviz.components.controls import link, notice, significant
+from gspviz.components.controls import link, notice
 from gspviz.components.pages.compare.choosing import side_badge
 from gspviz.components.pages.compare.sides import Sides
 from gspviz.components.panel import Panel
 from gspviz.components.panels.conditions import finding
 from gspviz.components.view import Nothing, View
+from gspviz.display import significant
 
 
 def table_of(sides: Sides, columns: Mapping[str, Sequence[Any]]) -> html.Div:

@@ -6,13 +6,14 @@ from dash import html
 
 from gspviz.analysis.conditions.comparison import mean_square_coupling
 from gspviz.analysis.conditions.measurement import UNEQUAL_LENGTHS, Measurement, imbalance
-from gspviz.components.controls import link, notice, significant
+from gspviz.components.controls import link, notice
 from gspviz.components.pages.compare.answer import table_of
 from gspviz.components.pages.compare.panels import need_comparison
 from gspviz.components.pages.compare.sides import Sides
 from gspviz.components.panel import Panel
 from gspviz.components.panels.conditions import finding
 from gspviz.components.view import View
+from gspviz.display import significant
 from gspviz.recordings.importing.choices import counted
 
 _LISTED_AT_MOST = 200
@@ -50,9 +51,9 @@ def _figures(view: View) -> list[Any]:
     columns = {
         "Neurons": [f"{len(model.neurons):,}" for model in models],
         "Samples": [f"{model.n_samples:,}" for model in models],
-        "Information (bits)": [significant(model.information) for model in models],
+        "Information (bits)": [significant(model.information, 4) for model in models],
         "Per neuron": [significant(m.information / len(m.neurons), 3) for m in models],
-        "Mean J² (nats²)": ["" if each is None else significant(each) for each in squares],
+        "Mean J² (nats²)": ["" if each is None else significant(each, 4) for each in squares],
         "Saturated edges": [f"{model.saturated.sum():,}" for model in models],
     }
     return [table_of(sides, columns)]

@@ -11,9 +11,9 @@ from gspviz.arrays import Ints
 from gspviz.components import controls
 from gspviz.components.panels.attributes import known_attributes
 from gspviz.components.view import View
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.workspace import Workspace
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.recordings.subsets import subset
 
 

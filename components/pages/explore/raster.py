@@ -10,7 +10,7 @@ from flask import Flask, Response, jsonify, request
 from gspviz.analysis.exploring.raster import active_in, clipped
 from gspviz.analysis.groups.categories import categories
 from gspviz.analysis.groups.ordering import neuron_order
-from gspviz.analysis.resampling import Span
+from gspviz.analysis.time_blocks import Span
 from gspviz.arrays import Ints
 from gspviz.components import controls
 from gspviz.components.figures import style

@@ -25,6 +25,7 @@ from gspviz.compute.storage.library import Entry
 from gspviz.compute.storage.rereading import add_reading
 from gspviz.compute.storage.uploads import ROOT_NAME, Uploads
 from gspviz.compute.workspace import Workspace
+from gspviz.display import significant
 from gspviz.errors import InputError
 from gspviz.files import describe_os_error
 from gspviz.recordings.importing import discovery
@@ -100,7 +101,7 @@ def _tiles(name: str, recording: Recording) -> html.Div:
     cost = str(estimate) if estimate.is_long else describe_duration(estimate.seconds)
     about = []
     if recording.times is not None:
-        about.append(f"{controls.significant(recording.times[-1] - recording.times[0], 3)} s")
+        about.append(f"{significant(recording.times[-1] - recording.times[0], 3)} s")
     if recording.trials is not None:
         about.append(counted(n_trials(recording), "trial"))
     if recording.labels is not None:
@@ -127,7 +128,7 @@ def _tiles(name: str, recording: Recording) -> html.Div:
         source,
         controls.tile("Neurons", f"{recording.n_neurons:,}", placed),
         controls.tile("Samples", f"{recording.n_samples:,}", ", ".join(about) or "no times"),
-        controls.tile("Active", f"{controls.significant(100 * share, 3)}%", "of all values"),
+        controls.tile("Active", f"{significant(100 * share, 3)}%", "of all values"),
         start,
     )
 

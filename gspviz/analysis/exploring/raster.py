@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gspviz.analysis.resampling import Span
+from gspviz.analysis.time_blocks import Span
 from gspviz.arrays import Bits, Floats, Ints
 from gspviz.engine.intrinsics import lowest_bit, popcount
 from gspviz.engine.kernel import kernel

@@ -11,9 +11,9 @@ from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_counts
 from gspviz.analysis.predictions.curves import Bins, Curve, curves_table
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.exact.correlations import TableTree
 from gspviz.engine.exact.hops import Hops
 from gspviz.engine.kernel import in_parallel, thread_count
@@ -45,8 +45,8 @@ class PairPredictions(Result):
             return "No two neurons are two edges apart, so there is no such pair to predict."
         measured, predicted = self.by_distance[1].means
         return (
-            f"Neurons two edges apart have a mean correlation of {bits(measured, 2)}, and the "
-            f"model predicts {bits(predicted, 2)}."
+            f"Neurons two edges apart have a mean correlation of {significant(measured, 2)}, and "
+            f"the model predicts {significant(predicted, 2)}."
         )
 
     def _table(self) -> dict[str, Any]:

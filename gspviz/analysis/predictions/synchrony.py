@@ -10,9 +10,9 @@ import numpy as np
 from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_activity
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats
+from gspviz.display import significant
 from gspviz.engine.exact.population import count_distribution, independent_model
 from gspviz.engine.model import Model
 from gspviz.recordings.recording import row_blocks
@@ -30,8 +30,8 @@ class Synchrony(Result):
     @property
     def sentence(self) -> str:
         return (
-            f"The number active at once has an SD of {bits(count_spread(self.measured))} neurons, "
-            f"and the model predicts {bits(count_spread(self.predicted))}."
+            f"The number active at once has an SD of {significant(count_spread(self.measured))} "
+            f"neurons, and the model predicts {significant(count_spread(self.predicted))}."
         )
 
     def _table(self) -> dict[str, Any]:

@@ -13,9 +13,9 @@ from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_counts
 from gspviz.analysis.predictions.curves import Bins, Curve, curves_table
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.counts import Counts
 from gspviz.engine.model import Model
 
@@ -43,8 +43,9 @@ class TripletPredictions(Result):
         if not (triangles := self.by_constraints[3]).n_points:
             return "The network has no triangle, so it constrains no triplet in full."
         return (
-            f"The triangles' cumulants have a typical size of {bits(triangles.rms_x, 2)}, and the "
-            f"model misses them by {bits(triangles.rms_difference, 2)} (root mean squares)."
+            f"The triangles' cumulants have a typical size of {significant(triangles.rms_x, 2)}, "
+            f"and the model misses them by {significant(triangles.rms_difference, 2)} "
+            "(root mean squares)."
         )
 
     def _table(self) -> dict[str, Any]:

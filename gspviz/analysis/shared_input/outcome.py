@@ -9,8 +9,8 @@ import numpy as np
 
 from gspviz.analysis.result import Result
 from gspviz.analysis.validation.held_out import margin_of_error
-from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.contexts.finding import MOST_FOUND, WORTHWHILE
 from gspviz.engine.contexts.model import CONTEXT_KINDS
 
@@ -143,15 +143,18 @@ class SharedInput(Result):
             return "one fold gives no error"
         if gain - error > self._margin:
             return (
-                f"that is not reliably twice the {bits(self.twin_gain)} bits that it would add in "
-                f"an uncoupled twin with {self.twin_rank} latent{'s' * (self.twin_rank != 1)}"
+                f"that is not reliably twice the {significant(self.twin_gain)} bits that it would "
+                f"add in an uncoupled twin with {self.twin_rank} "
+                f"latent{'s' * (self.twin_rank != 1)}"
             )
         if gain - error > 0:
             return "more contexts might have added as much"
         if self.network_only <= 0:
             return "it predicts nothing by itself either"
         if gain + error > _SMALL_GAIN * scale:
-            return f"the true figure could be anything from 0 to {bits(gain + error, 2)} bits"
+            return (
+                f"the true figure could be anything from 0 to {significant(gain + error, 2)} bits"
+            )
         if self.coincidences < _ENOUGH_COINCIDENCES:
             return "most pairs fire together too seldom to have shown a coupling"
         if self.fitted_gains is None or self.fitted_gains.mean() > _SMALL_FITTED_GAIN * scale:
@@ -170,16 +173,16 @@ class SharedInput(Result):
     def sentence(self) -> str:
         """The answer for a reader, with the figures."""
         gain, contexts = self.both - self.context_only, self.contexts_in_words
-        adds = f"adds {f'{bits(gain)} bits' if gain >= 1e-9 else 'nothing'}"
-        to = f"to the {bits(self.context_only)} bits of {contexts}"
+        adds = f"adds {f'{significant(gain)} bits' if gain >= 1e-9 else 'nothing'}"
+        to = f"to the {significant(self.context_only)} bits of {contexts}"
         if self.outcome == "survives":
             return f"The network survives shared input: on held-out data it {adds} {to}."
         if self.outcome == "explained":
             most = gain + self._error
-            adds = f"adds at most {bits(most, 2)} bits" if most > 1e-8 else "adds nothing"
+            adds = f"adds at most {significant(most, 2)} bits" if most > 1e-8 else "adds nothing"
             return (
                 f"The network does not survive shared input, which explains it: on held-out data "
-                f"it holds {bits(self.network_only)} bits alone, but {adds} {to}."
+                f"it holds {significant(self.network_only)} bits alone, but {adds} {to}."
             )
         return (
             "The data cannot tell whether the network survives shared input: on held-out samples "

@@ -9,9 +9,9 @@ import numpy as np
 
 from gspviz.analysis.fitted_activity import fitted_counts
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.exact.decimation import measured_tables
 from gspviz.engine.exact.information import entropy_drop
 from gspviz.engine.model import Model
@@ -52,9 +52,9 @@ class EntropyDrops(Result):
 
     @property
     def sentence(self) -> str:
-        chosen = f"Each neuron that joined lowered the entropy by {bits(self.chosen.mean)} bits"
-        random = f", against {bits(self.random.mean)} for a random triplet"
-        return f"{chosen} on average{random if self.random.count else ''}."
+        chosen = f"Each neuron that joined lowered the entropy by {significant(self.chosen.mean)}"
+        random = f", against {significant(self.random.mean)} for a random triplet"
+        return f"{chosen} bits on average{random if self.random.count else ''}."
 
     def _table(self) -> dict[str, Any]:
         shares = {"random_share": self.random.shares, "chosen_share": self.chosen.shares}

@@ -9,9 +9,9 @@ import numpy as np
 
 from gspviz.analysis.origin import ids_of
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Bools, Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.exact.information import binary_entropy
 from gspviz.engine.model import Model
 
@@ -45,11 +45,11 @@ class InformationParts(Result):
 
     @property
     def sentence(self) -> str:
-        loops = f", and longer loops {bits(self.long_loops)}" if self.long_loops else ""
+        loops = f", and longer loops {significant(self.long_loops)}" if self.long_loops else ""
         return (
-            f"The network holds {bits(self.information)} bits: its edges' mutual information sums "
-            f"to {bits(self.mutual_information)}, its triangles' synergy adds {bits(self.synergy)}"
-            f"{loops}."
+            f"The network holds {significant(self.information)} bits: its edges' mutual "
+            f"information sums to {significant(self.mutual_information)}, its triangles' synergy "
+            f"adds {significant(self.synergy)}{loops}."
         )
 
     def _table(self) -> dict[str, Any]:

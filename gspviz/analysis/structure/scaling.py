@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from gspviz import progress
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
+from gspviz.display import significant
 from gspviz.errors import InputError
 from gspviz.fitting import fit
 from gspviz.recordings.recording import Recording
@@ -43,8 +43,8 @@ class Scaling(Result):
     def sentence(self) -> str:
         each = self.information["greedy"] / self.sizes
         return (
-            f"Information per neuron goes from {bits(each[0])} bits in groups of {self.sizes[0]:,} "
-            f"to {bits(each[-1])} in groups of {self.sizes[-1]:,}."
+            f"Information per neuron goes from {significant(each[0])} bits in groups of "
+            f"{self.sizes[0]:,} to {significant(each[-1])} in groups of {self.sizes[-1]:,}."
         )
 
     def _table(self) -> dict[str, Any]:

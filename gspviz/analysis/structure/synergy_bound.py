@@ -22,8 +22,8 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats
+from gspviz.display import significant
 from gspviz.engine.exact.information import synergy
 
 _STATES = np.array(list(product((0.0, 1.0), repeat=3)))
@@ -42,7 +42,7 @@ class SynergyBound(Result):
     def sentence(self) -> str:
         return (
             "Three neurons can have positive synergy only if they are frustrated, and then at most "
-            f"{bits(self.synergy[-1])} bits up to a frustration of "
+            f"{significant(self.synergy[-1])} bits up to a frustration of "
             f"{self.frustration[-1]:,.0f} nats³."
         )
 

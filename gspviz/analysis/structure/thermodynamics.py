@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from gspviz import progress
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats
+from gspviz.display import significant
 from gspviz.engine.exact.population import energy_moments, independent_model
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
@@ -42,9 +42,9 @@ class Thermodynamics(Result):
     def sentence(self) -> str:
         peak = self.specific_heat.argmax()
         return (
-            f"The specific heat is greatest, {bits(self.specific_heat[peak])} a neuron, at "
-            f"temperature {bits(self.temperatures[peak])}; the fitted model is at 1. A peak near 1 "
-            "is no evidence of criticality."
+            f"The specific heat is greatest, {significant(self.specific_heat[peak])} a neuron, at "
+            f"temperature {significant(self.temperatures[peak])}; the fitted model is at 1. A "
+            "peak near 1 is no evidence of criticality."
         )
 
     def _cautions(self) -> list[str]:

@@ -11,9 +11,9 @@ from gspviz import progress
 from gspviz.analysis.fitted_activity import fitted_activity
 from gspviz.analysis.predictions.pairs import pair_blocks
 from gspviz.analysis.result import Result, analysis
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
 from gspviz.arrays import Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.exact.hops import Hops
 from gspviz.engine.model import Model
 
@@ -40,7 +40,7 @@ class Topology(Result):
         words = f"The most connected neuron has {len(self.degree_counts) - 1:,} edges"
         if joined := self.hop_counts.sum():
             hops = self.hop_counts @ np.arange(len(self.hop_counts)) / joined
-            words += f", and two neurons are {bits(hops, 2)} edges apart on average"
+            words += f", and two neurons are {significant(hops, 2)} edges apart on average"
         return f"{words}."
 
     def _table(self) -> dict[str, Any]:

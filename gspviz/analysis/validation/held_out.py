@@ -18,8 +18,8 @@ from gspviz.analysis.resampling import require_count, searches_at_once, spliced
 from gspviz.analysis.result import Result, analysis
 from gspviz.analysis.settings import Settings, plain_settings
 from gspviz.analysis.time_blocks import BLOCKS, Span, autocorrelation_time, folds_of, time_blocks
-from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats, Ints
+from gspviz.display import significant
 from gspviz.engine.counts import Counts
 from gspviz.engine.model import Model
 from gspviz.engine.network import checked_edges
@@ -119,11 +119,11 @@ class CrossValidation(Result):
         tree = (
             ""
             if self.tree is None or self.network == "tree"
-            else f" The tree keeps {bits(self.tree)}."
+            else f" The tree keeps {significant(self.tree)}."
         )
         return (
-            f"Of {bits(self.in_sample)} bits on its training samples, the network keeps "
-            f"{bits(self.held_out)} ± {bits(self.spread, 2)} on held-out data.{tree}"
+            f"Of {significant(self.in_sample)} bits on its training samples, the network keeps "
+            f"{significant(self.held_out)} ± {significant(self.spread, 2)} on held-out data.{tree}"
         )
 
     def _cautions(self) -> list[str]:

@@ -21,8 +21,8 @@ from gspviz.analysis.validation.held_out import (
     reliably_positive,
     score_split,
 )
-from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats
+from gspviz.display import significant
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
 from gspviz.repeats import repeat, repeating
@@ -67,7 +67,7 @@ class LearningCurve(Result):
         before, after = self.scores[self.network][-2:]
         change = (
             f"doubling the training samples to {self.samples[-1]:,.0f} took held-out information "
-            f"from {bits(before.mean())} to {bits(after.mean())} bits"
+            f"from {significant(before.mean())} to {significant(after.mean())} bits"
         )
         gain = after - before
         if after.mean() <= 0:

@@ -15,8 +15,8 @@ from gspviz.analysis.resampling import affordable, require_count, rotated, searc
 from gspviz.analysis.result import Result, analysis
 from gspviz.analysis.settings import Settings, plain_settings
 from gspviz.analysis.time_blocks import autocorrelation_time
-from gspviz.analysis.validation.wording import bits
 from gspviz.arrays import Floats
+from gspviz.display import significant
 from gspviz.engine.model import Model
 from gspviz.recordings.recording import Recording
 from gspviz.repeats import repeat, repeating
@@ -93,8 +93,9 @@ class ShiftNull(Result):
     def sentence(self) -> str:
         return (
             f"The fit {'beats' if self.above_chance else 'is no better than'} chance: it captures "
-            f"{bits(self.observed)} bits, and neurons shifted independently in time give "
-            f"{bits(self.mean)} on average and plausibly up to {bits(self.threshold)}."
+            f"{significant(self.observed)} bits, and neurons shifted independently in time give "
+            f"{significant(self.mean)} on average and plausibly up to "
+            f"{significant(self.threshold)}."
         )
 
     def _facts(self) -> dict[str, Any]:

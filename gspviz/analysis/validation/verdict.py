@@ -14,8 +14,8 @@ from gspviz.analysis.validation import checklist
 from gspviz.analysis.validation.held_out import CrossValidation, cross_validate, too_slow
 from gspviz.analysis.validation.learning_curve import LearningCurve
 from gspviz.analysis.validation.null import ShiftNull, shift_null
-from gspviz.analysis.validation.wording import bits
 from gspviz.arguments import checked
+from gspviz.display import significant
 from gspviz.engine.contexts.model import ContextModel
 from gspviz.engine.model import Model
 from gspviz.errors import InputError
@@ -201,16 +201,18 @@ def _judged(folds: CrossValidation, null: ShiftNull) -> tuple[str, str]:
     if not null.above_chance:
         return "chance", null.sentence
     own, tree = folds.held_out, float(folds.scores["tree"].mean())
-    beats = f"The fit beats chance ({bits(null.observed)} bits against {bits(null.mean)})"
+    beats = (
+        f"The fit beats chance ({significant(null.observed)} bits against {significant(null.mean)})"
+    )
     if not folds.predicts:
         return "overfit", (
             f"{beats}, but it does not reliably predict held-out data better than independent "
-            f"neurons do ({bits(own)} ± {bits(folds.spread, 2)} bits over the folds)."
+            f"neurons do ({significant(own)} ± {significant(folds.spread, 2)} bits over the folds)."
         )
     if not folds.has_loops:
-        kept = f"keeps {bits(own)} bits on held-out data"
+        kept = f"keeps {significant(own)} bits on held-out data"
         return "no loops", f"{beats} and {kept}; it has no loops to test."
-    scores = f"{bits(own)} bits against {bits(tree)} on held-out data"
+    scores = f"{significant(own)} bits against {significant(tree)} on held-out data"
     if folds.beats_tree:
         return "loops", f"{beats}, and its loops beat the tree: {scores}."
     close = ", within error" if own > tree else ""

@@ -9,8 +9,8 @@ from typing import Any
 
 import psutil
 
-from gspviz.compute.storage.files import replacing
 from gspviz.compute.storage.results import Results
+from gspviz.files import replacing
 from gspviz.progress import Cancelled
 
 _SECONDS_BETWEEN_WRITES = 0.1

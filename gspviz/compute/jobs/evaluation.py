@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 from gspviz import progress
 from gspviz.compute.calls import Call
 from gspviz.compute.jobs.board import Board, Reporter, partial_key
-from gspviz.compute.storage.files import describe_os_error
 from gspviz.compute.storage.library import Unopenable
 from gspviz.compute.storage.results import ABSENT, Results
 from gspviz.errors import InputError
+from gspviz.files import describe_os_error
 from gspviz.recordings.mapped import SignalGone, kept_in
 
 Apply: TypeAlias = Callable[[Callable[..., Any], dict[str, Any]], Any]

@@ -6,9 +6,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from gspviz.arrays import Ints
-from gspviz.compute.storage.files import replacing
 from gspviz.compute.storage.library import Stored
 from gspviz.errors import InputError
+from gspviz.files import replacing
 from gspviz.recordings.edge_list import read_edge_list
 
 

@@ -15,8 +15,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from gspviz.compute.storage.files import PARTIAL_SUFFIX
 from gspviz.errors import InputError
+from gspviz.files import PARTIAL_SUFFIX
 from gspviz.recordings.importing import discovery, limits
 
 _IDLE_SECONDS = 3600  # after which an upload that stopped arriving is removed

@@ -6,7 +6,7 @@ from dash import html
 
 from gspviz.components import controls
 from gspviz.components.page import Page
-from gspviz.components.pages.structure import assemblies, groups, networks, predictions
+from gspviz.components.pages.model import assemblies, groups, networks, predictions
 from gspviz.components.view import View
 
 _TABS = {
