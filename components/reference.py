@@ -16,7 +16,7 @@ _COLUMNS = {"Args": "argument", "Attributes": "attribute", "Raises": "raises"}
 @cache
 def _public() -> dict[str, dict[str, Any]]:
     """Each part of the reference, with its entries by name."""
-    top = {name: getattr(gspviz, name) for name in gspviz.__all__}
+    top = {name: getattr(gspviz, name) for name in vars(gspviz)["__all__"]}
     classes = {name: each for name, each in top.items() if inspect.isclass(each)}
     return {
         "Functions": {k: each for k, each in top.items() if callable(each) and k not in classes},

@@ -20,6 +20,7 @@ from gspviz.components.panels.headline import headline
 from gspviz.components.view import View
 from gspviz.compute.calls import Call, call
 from gspviz.compute.storage.uploads import Uploads
+from gspviz.display import significant
 from gspviz.engine.contexts.model import CONTEXT_KINDS, ContextModel
 from gspviz.engine.model import Model
 from gspviz.export.context_files import context_tables
@@ -49,7 +50,7 @@ def _context_headline(model: ContextModel) -> list[Any]:
             controls.tile("Edges", f"{len(model.J):,}"),
             controls.tile("Contexts", f"{len(model.weights):,}", CONTEXT_KINDS[model.context_kind]),
             controls.tile(
-                "Information", controls.significant(model.information), "within a context", "bits"
+                "Information", significant(model.information, 4), "within a context", "bits"
             ),
         ),
         controls.notice(f"The two scatter plots are of the commonest context, “{name}”."),

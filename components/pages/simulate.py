@@ -15,6 +15,7 @@ from gspviz.components.panels.simulation_tabs import simulation_tabs
 from gspviz.components.view import View
 from gspviz.compute.calls import Call, call
 from gspviz.compute.workspace import Workspace
+from gspviz.display import significant
 from gspviz.errors import InputError
 from gspviz.files import describe_os_error
 from gspviz.networks import SEARCHED, labels
@@ -74,13 +75,13 @@ def _summary(view: View) -> Any:
         ),
         controls.tile(
             "Planted information",
-            controls.significant(result.information),
+            significant(result.information, 4),
             f"{result.n_neurons:,} simulated neurons",
             "bits",
         ),
         controls.tile(
             "The fit reports",
-            controls.significant(result.apparent_information),
+            significant(result.apparent_information, 4),
             f"from {source}",
             "bits",
         ),

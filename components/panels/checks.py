@@ -72,7 +72,9 @@ def at_hand(view: View, *kinds: str) -> list[str]:
         kind
         for kind in kinds
         if (kind, view.network) != ("greedy", "shortlist")
-        and (not estimate.estimate_fit(*size, kind).is_long or view.peek(view.fit(kind)))
+        and (
+            not estimate.estimate_fit(*size, kind).is_long or view.peek(view.fit(kind)) is not None
+        )
     ]
 
 

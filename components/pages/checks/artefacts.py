@@ -14,6 +14,7 @@ from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
 from gspviz.components.view import Nothing, View, Waiting
 from gspviz.compute.workspace import Workspace
+from gspviz.display import significant
 from gspviz.errors import InputError
 from gspviz.files import describe_os_error
 
@@ -45,8 +46,8 @@ def _summary(view: View) -> list[Any]:
         tiles.append(
             controls.tile(
                 ["I", html.Sub("G"), f" with no pair closer than {distance:g} {unit}"],
-                controls.significant(apart.information),
-                f"against {controls.significant(whole.information)} bits with all pairs",
+                significant(apart.information, 4),
+                f"against {significant(whole.information, 4)} bits with all pairs",
                 "bits",
             )
         )

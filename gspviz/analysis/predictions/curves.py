@@ -35,7 +35,8 @@ class Curve:
     @property
     def means(self) -> tuple[float, float]:
         """Of x and of y, over all the points."""
-        return self.x @ self.counts / self.n_points, self.y @ self.counts / self.n_points
+        shares = self.counts / self.n_points
+        return float(self.x @ shares), float(self.y @ shares)
 
 
 def curves_table(heading: str, curves: Mapping[Any, Curve], x: str, y: str) -> dict[str, Any]:

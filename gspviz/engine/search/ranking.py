@@ -101,10 +101,14 @@ def rank_pairs(
     longest = int(counts.singles[rows.neurons].max()) + GROUP * stretches
     most = min(max(_MOST_LISTED // longest, 1), len(rows.neurons))
     rank = 0 if counts.discount is None else counts.discount.factors.shape[1]
+    single, silent, hurdle = aligned((3, TILE), f32)
+    together, added = aligned((2, TILE), f32)
     in_hand = _Columns(
         empty_tiles(counts.bits[:1, : -(-words // stretches)])[0],
         aligned((TILE,), np.uint64),
-        *aligned((3, TILE), f32),
+        single,
+        silent,
+        hurdle,
         aligned((rank, TILE), f32),
     )
     passed, room = aligned((TILE // 64, 64), np.uint8), _BATCH + TILE + 16
@@ -113,7 +117,8 @@ def rank_pairs(
         np.empty(most * longest + GROUP, np.int32),
         np.zeros((stretches, most + 1), np.int64),
         aligned((most if stretches > 1 else 1, TILE), np.int32),
-        *aligned((2, TILE), f32),
+        together,
+        added,
         passed,
         passed.ravel(),
         np.zeros(room, np.int64),
