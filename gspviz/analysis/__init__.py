@@ -10,8 +10,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _FAMILIES = {
-    "conditions": "ceiling changes cohort cohort_table comparison comparison_report overlap "
-    "transfer",
+    "conditions": "ceiling changes cohort comparison comparison_report overlap transfer",
     "exploring": "closeup layout tables",
     "predictions": "curves responses synchrony",
     "structure": "entropy_drops information_parts scaling synergy_bound thermodynamics topology",

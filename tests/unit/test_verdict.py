@@ -10,7 +10,8 @@ from gspviz.analysis.validation.held_out import cross_validate
 from gspviz.analysis.validation.learning_curve import learning_curve
 from gspviz.analysis.validation.null import shift_null
 from gspviz.analysis.validation.stability import edge_stability
-from gspviz.analysis.validation.verdict import bits, caution, outlook, verdict
+from gspviz.analysis.validation.verdict import caution, outlook, verdict
+from gspviz.display import significant
 from gspviz.repeats import is_repeating, spreading
 from tests.enumeration import GRAPHS, correlated_activity
 from tests.independent import calcium_like, switching
@@ -123,7 +124,7 @@ def test_repeats_run_elsewhere_in_any_order_give_the_same_result(analysis):
 
 
 def test_figures_are_written_without_exponents():
-    written = [bits(value) for value in (2624.85, 14.87, -0.000123456, 1e-15)]
+    written = [significant(value) for value in (2624.85, 14.87, -0.000123456, 1e-15)]
     assert written == ["2,625", "14.9", "−0.000123", "0"]
 
 
