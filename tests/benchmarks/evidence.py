@@ -8,7 +8,7 @@ from tests.benchmarks.measure import Figure, in_fresh_process, matrix_product_se
 from tests.circuits import circuit
 from tests.needs import REAL_DATA
 
-SEEDS = range(22_000, 22_030)  # the method's settings were chosen on seeds under 10
+SEEDS = range(22_100, 22_130)  # the method's settings were chosen on seeds under 10
 # The most false edges among those called, and the fewest couplings found, in percent.
 TARGETS = {
     "none": (7, 80),

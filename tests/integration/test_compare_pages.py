@@ -306,10 +306,10 @@ def test_the_demo_opens_on_the_planted_change_and_names_its_assembly(workspace, 
     ends = [(int(r["Neuron i"]), int(r["Neuron j"])) for r in rows if float(r["q-value"]) <= 0.05]
     inside = (demo_truth().assembly[np.array(ends)] == CHANGED).all(axis=1)
     assert inside.sum() > demo_truth().changed.sum() / 2 and inside.mean() > 0.9
-    # The grouping may split the planted assembly, and then each part must be named.
+    # Only its PV cells are coupled, which makes them a group of their own.
     groups = [r for r in numbers(client, "compare-assemblies", "/compare", params) if r["Neurons"]]
     named = [int(r["Neurons"]) for r in groups if float(r["q-value"]) <= 0.05]
-    assert sum(named) == (demo_truth().assembly == CHANGED).sum()
+    assert named == [len(np.unique(demo_truth().edges[demo_truth().changed]))]
 
 
 def test_a_cohort_is_not_fooled_by_length_unless_asked_to_keep_it(client, add):

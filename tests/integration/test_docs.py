@@ -46,7 +46,7 @@ def test_the_example_analysis_draws_its_panel():
 
 def test_every_panel_and_page_has_its_explanation():
     titled = {name for name, panel in all_panels().items() if panel.title}
-    listed = {path for path, page in all_pages().items() if page.order is not None}
+    listed = {page.path for page in all_pages().values() if page.order is not None}
     assert sorted((titled | listed) - explanations().keys()) == []
     assert sorted(explanations().keys() - all_panels().keys() - all_pages().keys()) == []
 

@@ -106,7 +106,7 @@ def keys_in(value, above=""):
 @each_released("json_keys")
 def test_commands_keep_their_json_keys(name, released, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for seed, stem in enumerate("ab"):
+    for seed, stem in enumerate("ab", 4):  # a pair with changed edges, whose keys then show
         np.save(f"{stem}.npy", gspviz.simulate(12, 2000, seed=seed).to_array())
     assert main(name.split()) == 0
     assert set(released) <= keys_in(json.loads(capsys.readouterr().out))

@@ -8,7 +8,7 @@ A correlation moves with its neurons' rates, by an amount that depends on why th
 - With traces, a threshold can be undone: at equal rates, it makes no difference.
 
 Each account predicts a difference. What lies between the predictions is explained, and only what
-lies beyond them all counts as a change.
+lies beyond them all counts as a change, if it comes to one joint event or more.
 """
 
 from collections.abc import Sequence
@@ -56,6 +56,8 @@ def unexplained_changes(counts: BlockCounts, common: Model) -> Floats:
     sides = [counts.of_condition(k) for k in places]
     rates = (counts.singles.sum(axis=1) + 0.5) / (counts.lengths.sum(axis=1)[:, None] + 1)
     excited = [_correlations_at(common, each) for each in rates]
+    spreads = np.sqrt(rates * (1 - rates))[:, counts.edges].prod(axis=2)
+    one_event = 1 / (counts.lengths.sum(axis=1)[:, None] * spreads)
     changes = []
     for k, m in combinations(places, 2):
         a, b = sides[k], sides[m]
@@ -68,7 +70,9 @@ def unexplained_changes(counts: BlockCounts, common: Model) -> Floats:
             raw - (excited[m] - excited[k]),
             raw,
         ]
-        changes.append(_least(accounts))
+        # A pair that hardly ever fires together has so little noise that rounding would stand out.
+        least = _least(accounts)
+        changes.append(least * (abs(least) >= np.maximum(one_event[k], one_event[m])))
     return np.concatenate(changes)
 
 

@@ -20,6 +20,9 @@ from gspviz.engine.network import Network
 from gspviz.recordings.recording import pack, row_blocks, unpack
 
 _BANDS = 64  # of frequency, spaced by ratio
+# A neuron that was active in the last sample may only be decaying, so it says less than an onset.
+# This is the weight of such samples.
+_STILL_ACTIVE = 0.35
 
 
 def signed_root(excess: Floats, variance: Floats, skew: Floats) -> Floats:
@@ -140,9 +143,10 @@ def _stratified(
                     n_i += popcount(mask & now[i, word])
                     n_j += popcount(mask & now[j, word])
                     n_ij += popcount(mask & now[i, word] & now[j, word])
-                _add_table(cumulants[edge, 1], n, n_i, n_j, n_ij)
+                weight = _STILL_ACTIVE ** ((last & 1) + (last >> 1))
+                _add_table(cumulants[edge, 1], weight, n, n_i, n_j, n_ij)
                 all_n, all_i, all_j, all_ij = all_n + n, all_i + n_i, all_j + n_j, all_ij + n_ij
-            _add_table(cumulants[edge, 0], all_n, all_i, all_j, all_ij)
+            _add_table(cumulants[edge, 0], 1.0, all_n, all_i, all_j, all_ij)
 
 
 @inline
@@ -151,11 +155,11 @@ def _in_states(first: np.uint64, second: np.uint64, states: int) -> np.uint64:
 
 
 @inline
-def _add_table(sums: Floats, n: int, n_i: int, n_j: int, n_ij: int) -> None:
+def _add_table(sums: Floats, weight: float, n: int, n_i: int, n_j: int, n_ij: int) -> None:
     """The joint count's excess over its hypergeometric mean, its variance and third cumulant."""
     if 0 < n_i < n and 0 < n_j < n:
         p, q = n_i / n, n_j / n
-        variance = n * n / (n - 1) * p * (1 - p) * q * (1 - q)
-        sums[0] += n_ij - n_i * q
+        variance = weight**2 * n * n / (n - 1) * p * (1 - p) * q * (1 - q)
+        sums[0] += weight * (n_ij - n_i * q)
         sums[1] += variance
-        sums[2] += variance * (1 - 2 * p) * (1 - 2 * q) * n / max(n - 2, 1)
+        sums[2] += weight * variance * (1 - 2 * p) * (1 - 2 * q) * n / max(n - 2, 1)
