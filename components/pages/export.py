@@ -53,7 +53,7 @@ def _layout(view: View) -> list[Any]:
         controls.choice_card(
             "Report",
             "One HTML file that opens offline: the Overview with its plots still interactive, the "
-            "checks that have been run, the methods and the citation. Any single plot "
+            "checklist, the supported edges, the methods and the citation. Any single plot "
             "has its own SVG, PNG and CSV buttons, and Compare has its own report.",
             _download(view, "Download the report", "fit-report.html", "button primary"),
         ),

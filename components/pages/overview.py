@@ -9,7 +9,7 @@ from gspviz.components import controls
 from gspviz.components.page import Page
 from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
-from gspviz.components.panels.evidence import EVIDENCE, needed_evidence
+from gspviz.components.panels.evidence import EVIDENCE, known_evidence, needed_evidence
 from gspviz.components.panels.headline import headline
 from gspviz.components.panels.main_plots import PLOTS
 from gspviz.components.tour import against_the_truth, is_demo
@@ -55,9 +55,11 @@ SUMMARY = Panel("summary", "", "", _summary, kind="text")
 
 
 def _layout(view: View) -> list[Any]:
+    starts_none = view.flag("report") and not view.flag("evidence")
+    is_told = not starts_none or known_evidence(view) is not None
     return [
-        EVIDENCE.card(view, classes="bare lead"),
-        PLANTED.card(view, classes="bare run") if is_demo(view.entry) else None,
+        EVIDENCE.card(view, classes="bare lead") if is_told else None,
+        PLANTED.card(view, classes="bare run") if is_told and is_demo(view.entry) else None,
         SUMMARY.card(view, classes="bare"),
         controls.columns(*(plot.card(view) for plot in PLOTS)),
     ]

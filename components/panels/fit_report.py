@@ -20,10 +20,10 @@ def methods(view: View) -> str:
 
 
 def fit_report(view: View) -> str:
-    """Short checks are run for it. A long one that nobody started is left out."""
-    sections = []
-    for path, more in (("/overview", {}), ("/checks", {"open": _ROWS, "report": "1"})):
-        page, its_view = all_pages()[path], View(view.workspace, path, view.params | more)
+    """With the flag ``evidence`` the short checks are run for it. Without, none is started."""
+    sections, params = [], view.params | {"open": _ROWS, "report": "1"}
+    for path, action in (("/overview", ""), ("/checks", "" if view.flag("evidence") else "look")):
+        page, its_view = all_pages()[path], View(view.workspace, path, params, action)
         sections.append((page.title, its_view, page.layout(its_view)))
     title = view.entry.name + (" (simulated)" if view.entry.simulated else "")
     return report(view, title, sections, methods(view))

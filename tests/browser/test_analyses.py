@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import gspviz
 from gspviz import Recording
 from gspviz.components.page import all_pages
-from gspviz.components.pages.model import networks
+from gspviz.components.pages.model import networks, predictions
 from gspviz.display import significant
 from tests.browser.looking import settle, traces
 from tests.enumeration import correlated_activity
@@ -24,7 +24,8 @@ def placed(server):
 
 
 def assert_every_panel_is_drawn(page, path):
-    panels = networks.PANELS if path == "/structure" else all_pages()[path].panels
+    tabs = {"/structure": networks, "/predictions": predictions}
+    panels = tabs[path].PANELS if path in tabs else all_pages()[path].panels
     assert settle(page) == {panel.id: "done" for panel in panels}
     for panel in panels:
         if panel.kind == "plot":

@@ -21,7 +21,7 @@ from gspviz.components.figures import style
 from gspviz.components.figures.comparison_colours import condition_colour
 from gspviz.recordings.conditions import label_groups, letter
 from tests.differing import coupled_pairs, slow_calcium, thinned
-from tests.remeasured import Circuit, calcium, in_bursts
+from tests.remeasured import Circuit, calcium, in_bursts, thresholded
 
 
 @pytest.fixture
@@ -310,3 +310,10 @@ def test_every_condition_has_its_own_letter_and_colour_and_none_is_a_sign():
     assert [letter(place) for place in (0, 25, 26, 27)] == ["A", "Z", "AA", "AB"]
     colours = {condition_colour(place) for place in range(30)}
     assert len(colours) == 30 and not colours & {style.POSITIVE, style.NEGATIVE, style.SATURATED}
+
+
+def test_bits_cut_at_each_sessions_own_threshold_are_named_in_the_sentence(random):
+    circuit = Circuit.drawn(random)
+    a, b = (calcium(circuit.states(random, excitability=each), random) for each in (-0.9, -0.4))
+    found = gspviz.difference(thresholded(a), thresholded(b))
+    assert found.differs and "excitability could explain this" in found.sentence

@@ -98,6 +98,10 @@ def _found(line: Line, view: View) -> tuple[Row, list[str]]:
         if (failure := waiting.status.failure) is None or failure.retry:
             raise
         return Row(line.title, "cannot tell", failure.message), []
+    except Nothing:
+        if not view.flag("report"):
+            raise
+        return Row(line.title, "cannot tell", "This check was not run."), []
     row = line.row(result)
     return row, [each for each in own_warnings(result) if each not in row.sentence]
 

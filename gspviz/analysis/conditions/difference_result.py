@@ -182,8 +182,18 @@ class Difference(Result):
             ways = ", ".join(each).replace(" in", " stronger in" if n == 2 else " strongest in", 1)
             ways = f"At a 5% false discovery rate, that is {ways}."
         drift = drift_sentence(between, np.diag(self.distances), self.drift_p_values)
-        words = [f"{differ} {size} {how} ({p}).", other_explanation(named), ways, drift]
-        return " ".join(filter(None, words))
+        other = other_explanation(named) or self._hidden_rate()
+        return " ".join(filter(None, [f"{differ} {size} {how} ({p}).", other, ways, drift]))
+
+    def _hidden_rate(self) -> str:
+        """A threshold in each session's own SD hides a change in rate, but not its effect."""
+        most = self.n_stronger.max()
+        if self.recut or most < max(len(self.scores) / 4, 0.95 * self.changed.sum(), 10):
+            return ""
+        return (
+            "Nearly all go one way: if each session’s traces were cut at a threshold of their own, "
+            "excitability could explain this, and importing the traces would tell."
+        )
 
     @property
     def summary(self) -> str:
