@@ -9,6 +9,7 @@ _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-sta
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # The name that the docs give their proxy leads to this machine.
 _LOCAL = ["--no-proxy-server", "--host-resolver-rules=MAP lab.example 127.0.0.1"]
+_PATIENCE = 300_000  # ms. It only ends a hang: V1's jobs share two cores with other tests.
 
 _SETTLED = """() => {
   const cards = [...document.querySelectorAll('#page [data-panel]')];
@@ -34,7 +35,7 @@ def launch(playwright, *flags):
 
 def settle(page):
     """Wait until no panel is working, and return each panel's state by id."""
-    page.wait_for_function(_SETTLED, polling=200)
+    page.wait_for_function(_SETTLED, polling=200, timeout=_PATIENCE)
     cards = page.locator("#page [data-panel]")
     return dict(
         cards.evaluate_all("(all) => all.map(({dataset}) => [dataset.panel, dataset.state])")
@@ -68,6 +69,6 @@ def click_point(page, panel, x, y):
 
 
 def download(page, button):
-    with page.expect_download() as started:
+    with page.expect_download(timeout=_PATIENCE) as started:
         button.click()
     return started.value.path()

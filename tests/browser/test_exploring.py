@@ -235,7 +235,7 @@ def test_the_report_opens_offline(page, visit, tmp_path):
     expect(page.locator(".plot-panel:not([data-drawn])")).to_have_count(0)
     drawn = page.locator("[data-drawn]").evaluate_all(PANEL_IDS)
     assert drawn[:4] == list(PLOTS) and {"top-edges", "touching-cells"} < set(drawn)
-    expect(page.locator("#plot-network .legend")).to_contain_text("Beyond shared input")
+    expect(page.locator("#plot-network .legend")).to_contain_text("Above chance only")
 
 
 def test_the_theme_is_switched_from_the_keyboard_and_remembered(page, visit):
@@ -256,7 +256,7 @@ def test_a_recording_is_renamed_and_deleted_and_the_cache_cleared(page, server):
     page.keyboard.press("Enter")
     expect(page.locator("#sidebar")).to_contain_text("mouse 9")
     page.get_by_role("button", name="Clear the cache").click()
-    expect(page.get_by_text(re.compile("^0 MB of"))).to_be_visible()
+    expect(page.get_by_text("Cached results take 0 bytes")).to_be_visible()
     expect(page.locator("#sidebar")).to_contain_text("mouse 9")
     row.get_by_text("Delete…").click()
     row.get_by_text("Delete for good").click()

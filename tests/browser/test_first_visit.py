@@ -1,5 +1,7 @@
 """What a browser fetches, and when."""
 
+import re
+
 import gspviz
 from tests.browser.looking import settle
 
@@ -9,7 +11,7 @@ def test_large_libraries_wait_until_needed_and_v1_takes_at_most_4_mb(page, serve
     page.on("requestfinished", lambda request: fetched.append(request))
     page.goto("/")
     page.locator("#page h1").wait_for()
-    assert [each.url for each in fetched if "plotly" in each.url or "ag_grid" in each.url] == []
+    assert [each.url for each in fetched if re.search(r"plotly[-.]|ag_grid", each.url)] == []
 
     rec = server.add(gspviz.load(real_data / "v1_responding.mat"))
     for _ in ("to fit it", "to count"):
@@ -18,8 +20,8 @@ def test_large_libraries_wait_until_needed_and_v1_takes_at_most_4_mb(page, serve
             fetched.clear()
             visitor.on("requestfinished", lambda request: fetched.append(request))
             visitor.goto(f"{server.url}/overview?rec={rec}")
-            visitor.set_default_timeout(300_000)
             assert set(settle(visitor).values()) == {"done"}
             sizes = [each.sizes() for each in list(fetched)]
     assert 1e6 < sum(s["responseBodySize"] + s["responseHeadersSize"] for s in sizes) <= 4e6
+    assert any(re.search(r"plotly[-.]", each.url) for each in fetched)
     assert [each.url for each in fetched if "ag_grid" in each.url] == []

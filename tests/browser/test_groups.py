@@ -150,12 +150,12 @@ def test_attributes_are_added_later_under_the_same_url_and_undone(page, server, 
 
 def test_the_tour_leads_through_the_demo_and_stays_dismissed(page):
     page.goto("/?demo=1")
-    for step, found in enumerate(("bits", "8 assemblies hold", "edges within PV", "Time (s)"), 1):
-        expect(page.locator(".tour")).to_contain_text(f"Tour {step} of 7")
+    for step, found in enumerate(("were planted", "survives", "most informative", "differ"), 1):
+        expect(page.locator(".tour")).to_contain_text(f"Tour {step} of 4")
         expect(page.locator("#page .stack")).to_contain_text(found)
         if step < 4:
             page.locator(".tour a").click()
     page.get_by_role("button", name="Dismiss the tour").click()
     page.reload()
-    expect(page.locator(".planted")).to_contain_text("Planted: 8 assemblies")
+    expect(page.locator(".planted")).to_contain_text("Planted: under “aroused”")
     expect(page.locator(".tour")).to_be_hidden()

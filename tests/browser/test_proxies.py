@@ -67,9 +67,11 @@ def visit(page, base, token, file):
     page.locator("a.button", has_text="Explore").first.wait_for()
     links = page.locator("a[href]").evaluate_all("(all) => all.map((link) => link.href)")
     assert [link for link in links if not link.startswith(base)] == []
-    page.locator("#sidebar").get_by_role("link", name="Export").click()
+    page.locator(".export summary").click()
+    page.get_by_role("link", name="Methods paragraph").click()
+    page.wait_for_url(f"{base}export?*")
     with page.expect_download():
-        page.locator("a[href*='model.npz']").first.click()
+        page.locator("a.button[href*='model.npz']").first.click()
     page.go_back()
     page.wait_for_selector("#plot-network")
 

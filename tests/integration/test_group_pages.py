@@ -9,7 +9,7 @@ from gspviz.components.pages.model import assemblies, groups
 from gspviz.components.tour import planted_note
 from gspviz.components.view import View
 from gspviz.compute.workspace import Workspace
-from gspviz.recordings.demo import demo_recording
+from gspviz.recordings.demo import demo_recording, demo_truth
 from gspviz.recordings.subsets import subset
 from tests.planted_groups import planted_assemblies
 from tests.serving import Client, Server, finished_panel
@@ -87,6 +87,8 @@ def test_only_the_whole_demo_is_said_to_hold_what_was_planted(tmp_path):
         def note(path, **params):
             return str(planted_note(View(workspace, path, params)))
 
-        assert "1,597 positive couplings" in note("/overview", rec=whole)
-        assert "A8" in note("/compare", a=f"{whole}:aroused", b=f"{whole}:spontaneous")
+        assert f"only {len(demo_truth().edges)} couplings" in note("/overview", rec=whole)
+        assert "the largest assembly are stronger" in note(
+            "/compare", a=f"{whole}:aroused", b=f"{whole}:spontaneous"
+        )
         assert note("/overview", rec=part) == note("/compare", a=whole, b=part) == "None"
