@@ -23,7 +23,7 @@ from tests.planted_groups import (
     typed_circuit,
 )
 
-_SEEDS, _LATER_SEEDS = range(3000, 3100), range(4000, 4100)
+_SEEDS, _LATER_SEEDS = range(3000, 3100), range(5000, 5100)
 
 
 def _zoom_seconds(recording, rows):

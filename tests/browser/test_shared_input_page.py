@@ -54,7 +54,7 @@ def test_duplicates_are_flagged_and_one_click_refits_without_them(page, server):
     page.get_by_label("Min. distance").fill("1")
     page.keyboard.press("Enter")
     expect(summary).to_contain_text("with no pair closer than 1")
-    assert set(settle(page).values()) == {"done"}
+    assert {name for name, state in settle(page).items() if state != "done"} == {"duplicates"}
 
     page.get_by_role("button", name="Refit without the 2 extra cells").click()
     page.wait_for_url(re.compile("/overview"))

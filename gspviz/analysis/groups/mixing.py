@@ -26,7 +26,7 @@ from gspviz.recordings.recording import Recording, as_attribute
 
 LEVEL = 0.05
 _MOST_GROUPS = 12
-_LIKE_RATE = 8  # neurons among which groups are shuffled; many more would mix rates that differ
+_LIKE_RATE = 4, 16  # a tenth of the neurons are shuffled among each other, within these limits
 _LEAST_OVERLAP = 0.25
 
 
@@ -199,7 +199,7 @@ def group_coupling(
     by_rate = random.permutation(known)
     by_rate = by_rate[np.argsort(activity.counts[by_rate], kind="stable")]
     # Kinds of shuffle × runs: among neurons of like rate, and among all. Run 0 is no shuffle.
-    strata = np.arange(len(known)) // _LIKE_RATE, np.zeros(len(known), np.int64)
+    strata = _of_like_rate(activity.counts[by_rate]), np.zeros(len(known), np.int64)
     runs, moved = [[[count(groups.codes) for count in counters]] for _ in strata], np.zeros(2)
     for done in range(shuffles):
         progress.report("Shuffling the groups", done / shuffles)
@@ -218,6 +218,13 @@ def group_coupling(
         rates=np.bincount(groups.codes[known], activity.counts[known]) / sizes / activity.n_samples,
         rate_overlap=float(moved[0] / max(moved[1], 1)),
     )
+
+
+def _of_like_rate(counts: Ints) -> Ints:
+    """A stratum for each of these rising counts. None spans a jump in rate by half or more."""
+    together = np.clip(len(counts) // 10, *_LIKE_RATE)
+    jumps = np.cumsum(np.r_[False, counts[1:] >= 1.5 * counts[:-1]])
+    return np.asarray(np.arange(len(counts)) // together + jumps)
 
 
 def _values(recording: Recording, attribute: str | ArrayLike) -> Array:
@@ -258,21 +265,33 @@ def _counter(pairs: Ints, information: Floats, n_groups: int) -> Callable[[Ints]
 
 def _between(own: Floats, by_distance: Floats | None = None) -> Between:
     """Each is kinds of shuffle × runs × groups × groups."""
-    shuffled = AgainstChance(own[0, 1:].mean(axis=0), _p_values(own))
+    shuffled = AgainstChance(own[0, 1:].mean(axis=0), _p_values(_statistics(own)))
     if by_distance is None:
         return Between(own[0, 0], shuffled, None)
-    distance = AgainstChance(by_distance[0, 0], _p_values(own - by_distance))
-    return Between(own[0, 0], shuffled, distance)
+    p_values = _p_values(_statistics(own) - _statistics(by_distance))
+    return Between(own[0, 0], shuffled, AgainstChance(by_distance[0, 0], p_values))
+
+
+def _statistics(counts: Floats) -> Floats:
+    """The counts, and their excess over joining the same ends at random, on a new third axis.
+
+    The second is the less noisy where rates differ, but is blind to a group that holds every edge.
+    """
+    twice_within = 1 + np.eye(counts.shape[-1])
+    ends = (counts * twice_within).sum(axis=-1, keepdims=True)
+    total = ends.sum(axis=-2, keepdims=True).clip(1e-300)
+    return np.stack([counts, counts - ends * ends.mT / total / twice_within], axis=2)
 
 
 def _p_values(runs: Floats) -> Floats:
-    """Each cell of the first run against the most extreme cell of every run (max-T).
+    """Each cell of the first run against the most extreme statistic of every run (max-T).
 
     Both kinds of shuffle must agree. Ignoring rates errs one way. Matching them errs in another,
     since a cell of a quiet type that is as busy as those of a busy type tends to have more inputs.
     """
     spread = runs.std(axis=1, keepdims=True)
     scores = (runs - runs.mean(axis=1, keepdims=True)) / np.where(spread > 1e-9, spread, np.inf)
-    extremes = abs(scores).max(axis=(2, 3), keepdims=True)
+    extremes = abs(scores).max(axis=(2, 3, 4), keepdims=True)
     each = (extremes >= abs(scores[:, :1]) - 1e-9).mean(axis=1)
-    return np.where(scores[:, 0].prod(axis=0) > 0, each.max(axis=0), 1.0)
+    agree = (scores[:, 0] * scores[0, 0, 0] > 0).all(axis=0)  # with the count that is reported
+    return np.asarray(np.where(agree, each.max(axis=0), 1.0).min(axis=0))
