@@ -91,7 +91,7 @@ def changed_network(
     known = {**found.common.attributes, **(attributes or {})}
     figure = _drawn(found, [facet], layout=layout, attributes=known)
     if not found.changed.any():
-        style.say_empty(figure, "No edge passes the test." if found.can_tell else "Cannot tell.")
+        style.add_note(figure, "No edge passes the test." if found.can_tell else "Cannot tell.")
     return figure
 
 

@@ -113,7 +113,8 @@ def group_coupling(
     figure = style.new_figure("Group", "Group")
     names = found.names
     _add_ratios(figure, between.observed, chance.expected, names, names, hover, stars)
-    return figure.update_traces(colorbar_title_text=f"{measure.capitalize()} ÷ chance")
+    title = {"text": f"{measure.capitalize()}<br>÷ chance", "side": "top"}
+    return figure.update_traces(colorbar_title=title)
 
 
 def _add_ratios(

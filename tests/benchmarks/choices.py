@@ -1,7 +1,5 @@
 """How a user's choices move the result: the figures of docs/claims.md. Nothing here is timed."""
 
-import logging
-
 import numpy as np
 
 import gspviz
@@ -13,23 +11,9 @@ def held_out(name, recording):
     folds = gspviz.cross_validate(recording, baselines=())
     model = gspviz.fit(recording)
     return [
-        Figure(f"{name}: active", 100 * recording.counts.mean() / recording.n_samples, "%"),
         Figure(f"{name}: in sample", model.information / len(model.h), "bits a neuron"),
         Figure(f"{name}: held out", folds.held_out / folds.n_neurons, "bits a neuron"),
-        Figure(
-            f"{name}: held out, of S_ind", 100 * folds.held_out / model.independent_entropy, "%"
-        ),
     ]
-
-
-def swept(path, option, values, usual, unit):
-    """Each value of an import option, and the edges that it shares with the usual one."""
-    reference = gspviz.fit(gspviz.load(path, **{option: usual}))
-    for value in values:
-        recording, name = gspviz.load(path, **{option: value}), f"{path.name}, {value:g} {unit}"
-        overlap = gspviz.compare(gspviz.fit(recording), reference).overlap
-        yield from held_out(name, recording)
-        yield Figure(f"{name}: edges shared with {usual:g} {unit}", 100 * overlap, "%")
 
 
 def lengths():
@@ -37,7 +21,7 @@ def lengths():
     for samples in (250, 500, 1000, 2500):
         yield from held_out(
             f"V1, first {samples:,} samples", recording.select(samples=slice(samples))
-        )[1:3]
+        )
 
 
 def pseudocounts():
@@ -60,14 +44,11 @@ def populations():
     recording, random = v1(), np.random.default_rng(0)
     for n in (100, 1000):
         rows = np.sort(random.choice(recording.n_neurons, n, replace=False))
-        yield from held_out(f"V1, {n:,} random neurons", recording.select(neurons=rows))[1:]
+        yield from held_out(f"V1, {n:,} random neurons", recording.select(neurons=rows))
 
 
 def run():
-    logging.getLogger("gspviz").setLevel(logging.ERROR)
     return [
-        *swept(REAL_DATA / "zebrafish_traces.mat", "threshold", (1, 2, 3, 4), 2, "SD"),
-        *swept(REAL_DATA / "tetrodes.mat", "bin_width", (0.005, 0.02, 0.1, 0.5), 0.02, "s"),
         *lengths(),
         *pseudocounts(),
         *populations(),
