@@ -11,7 +11,8 @@ from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.fitting import widened
 from tests.benchmarks.measure import Figure, seconds, v1
-from tests.browser.looking import launch, settle
+from tests.benchmarks.waiting import DRAWN
+from tests.browser.looking import launch
 from tests.needs import REAL_DATA
 from tests.serving import Client, Server, ask_panel, finished_panel, panel_request, wait_until
 
@@ -47,7 +48,7 @@ def upload_to_plots(server):
         page.set_input_files("input[type=file]", REAL_DATA / "v1_responding.mat")
         page.get_by_role("button", name="Fit", exact=True).click()
         page.wait_for_selector("#plot-network")
-        assert set(settle(page).values()) == {"done"}
+        page.evaluate(DRAWN)
         return time.perf_counter() - start
 
 
