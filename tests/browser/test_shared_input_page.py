@@ -55,7 +55,9 @@ def test_duplicates_are_flagged_and_one_click_refits_without_them(page, server):
     page.keyboard.press("Enter")
     expect(summary).to_contain_text("with no pair closer than 1")
     assert {name for name, state in settle(page).items() if state != "done"} == {"duplicates"}
+    expect(page.locator("[data-panel=check-artefacts]")).to_contain_text("No edge joins two cells")
 
+    page.go_back()
     page.get_by_role("button", name="Refit without the 2 extra cells").click()
     page.wait_for_url(re.compile("/overview"))
     expect(page.locator("h1")).to_contain_text("without duplicates")

@@ -63,7 +63,7 @@ def _duplicates(view: View) -> Table:
     found, recording = _found(view), view.recording.load()
     if not len(pairs := found.duplicates):
         raise Nothing(
-            "No two cells correlate enough to be one: the highest correlation on an edge is "
+            "No edge joins two cells that correlate enough to be one: the highest correlation is "
             f"{found.correlations.max(initial=0):.2f}."
         )
     columns: dict[str, Any] = {"Neuron i": pairs[:, 0], "Neuron j": pairs[:, 1]}

@@ -95,7 +95,7 @@ class Artefacts(Result):
     def sentence(self) -> str:
         """What there is to say about duplicates."""
         if not (count := len(self.duplicates)):
-            return "No two cells look like duplicates."
+            return "No edge joins two cells that look like duplicates."
         pairs = "1 pair of cells looks" if count == 1 else f"{count:,} pairs of cells look"
         return f"{pairs} like duplicates, with {self.duplicate_share:.1%} of the information."
 
