@@ -130,9 +130,9 @@ def _of_neuron(
     ]
     about = f" ({', '.join(known[:_MOST_FACTS])})" if known else ""
     words = (
-        f"Neuron {name}{about} is {place} of {len(shares):,}. It has "
-        f"{significant(shares[neuron])} bits of the network’s information, "
-        f"on {degree:,} edge{'s' * (degree != 1)}"
+        f"Neuron {name}{about} is {place} of {len(shares):,}. Its share of the network’s "
+        f"information is {significant(shares[neuron])} bits, summed over "
+        f"{degree:,} edge{'s' * (degree != 1)}"
     )
     if evidence is None:
         return f"{words}."
