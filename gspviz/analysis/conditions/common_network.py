@@ -157,6 +157,7 @@ def _information(common: Model, bits: Bits, length: int, parts: Sequence[Span]) 
     value = without((0, 0))
     if not parts:
         return Interval(value)
-    values = [without(span) for span in parts]
-    found = Interval.around(value, float(np.std(values) * np.sqrt(len(parts) - 1)), len(parts) - 1)
-    return replace(found, low=max(found.low, 0.0))
+    # Information is skewed, like χ². Its square root is much less so.
+    root, *roots = np.sqrt(np.maximum([value, *map(without, parts)], 0.0))
+    found = Interval.around(root, float(np.std(roots) * np.sqrt(len(parts) - 1)), len(parts) - 1)
+    return Interval(value, float(max(found.low, 0.0) ** 2), float(found.high**2))
