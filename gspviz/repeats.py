@@ -69,6 +69,8 @@ def _on_threads(
     function: Callable[[Any, Any], Result], shared: Any, items: Sequence[Any], at_once: int
 ) -> Iterator[Result]:
     """Only the caller's thread reports progress. When it stops, so do the others."""
+    from threadpoolctl import threadpool_limits
+
     from gspviz.engine.kernel import core_share, thread_count
 
     cores, stopped, reached = thread_count(), Event(), [0.0] * len(items)
@@ -91,7 +93,8 @@ def _on_threads(
         unfinished.remove(at)
         return result
 
-    pool = ThreadPoolExecutor(at_once)
+    # BLAS's idle threads spin, and would take the cores of the other repeats.
+    pool, blas = ThreadPoolExecutor(at_once), threadpool_limits(1, "blas")
     try:
         for at, future in enumerate([pool.submit(run, at) for at in range(len(items))]):
             while not wait([future], _REPORT_SECONDS).done:
@@ -101,6 +104,7 @@ def _on_threads(
         pool.shutdown(wait=False, cancel_futures=True)
         stopped.set()
         pool.shutdown()
+        blas.restore_original_limits()
 
 
 @contextmanager

@@ -169,7 +169,10 @@ class ContextFitter:
                 rung += step
             return rung
 
-        best = climb(len(self.ladder) - 1, -1)
+        # If the fewest beat both the most and the middle rung, the way down leads to them anyway.
+        best = top = len(self.ladder) - 1
+        if any(self._trial(0).score <= self._trial(rung).score for rung in (top, top // 2)):
+            best = climb(top, -1)
         if self._trial(0).score > self._trial(best).score:
             best = climb(0, 1)
         trial, fewest = self._trial(best), self._trial(0)
