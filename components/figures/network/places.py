@@ -57,6 +57,7 @@ def spread(positions: Floats, layout: Floats) -> Floats:
     if not are_shared(positions):
         return positions
     sites, site, counts = np.unique(positions, axis=0, return_inverse=True, return_counts=True)
+    site = site.ravel()  # NumPy 2.0.0 gives a column
     gaps = KDTree(sites).query(sites, [2])[0][:, 0] if len(sites) > 1 else np.ones(1)
     radius = _REACH * np.minimum(gaps, np.median(gaps))[site]
     free = layout @ np.array([1, 1j])

@@ -40,7 +40,7 @@ def write(folder: Path, signal: Spikes | Traces) -> None:
     arrays = {name: part for name, part in parts.items() if isinstance(part, np.ndarray)}
     rest = json.dumps({name: part for name, part in parts.items() if name not in arrays})
     with replacing(_own_file(folder, signal.values.digest)) as stream:
-        np.savez(stream, allow_pickle=False, rest=rest, **arrays)
+        np.savez(stream, rest=rest, **arrays)  # type: ignore[arg-type]
 
 
 def read(folder: Path, kind: str, digest: str) -> Spikes | Traces | None:
