@@ -11,7 +11,7 @@ from gspviz.components.panel import Panel
 from gspviz.components.panels import checks
 from gspviz.components.panels.evidence import EVIDENCE, known_evidence, needed_evidence
 from gspviz.components.panels.headline import headline
-from gspviz.components.panels.main_plots import PLOTS
+from gspviz.components.panels.main_plots import NETWORK, PLOTS
 from gspviz.components.tour import against_the_truth, is_demo
 from gspviz.components.view import View
 from gspviz.networks import SEARCHED
@@ -61,7 +61,7 @@ def _layout(view: View) -> list[Any]:
         EVIDENCE.card(view, classes="bare lead") if is_told else None,
         PLANTED.card(view, classes="bare run") if is_told and is_demo(view.entry) else None,
         SUMMARY.card(view, classes="bare"),
-        controls.columns(*(plot.card(view) for plot in PLOTS)),
+        controls.columns(*(plot.card(view, classes="roomy" * (plot is NETWORK)) for plot in PLOTS)),
     ]
 
 
