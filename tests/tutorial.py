@@ -36,7 +36,8 @@ def write_as_suite2p(recording, folder):
 def follow(page, scratch, pictures):
     def shown(name, words):
         expect(page.locator("#page")).to_contain_text(words)
-        assert set(settle(page).values()) == {"done"}
+        states = settle(page)
+        assert set(states.values()) == {"done"}, states
         page.mouse.move(0, 0)
         page.screenshot(path=pictures / f"{name}.png")
 

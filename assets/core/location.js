@@ -11,6 +11,8 @@
 
   const show = () => {
     asked = JSON.stringify(here());
+    // The answer replaces this element, and the mark goes with it.
+    document.querySelector("#page > div")?.setAttribute("aria-busy", "true");
     dash_clientside.set_props("view", { data: { ...here(), nonce: Math.random() } });
   };
 

@@ -13,9 +13,11 @@ _PATIENCE = 300_000  # ms. It only ends a hang: V1's jobs share two cores with o
 
 _SETTLED = """() => {
   const cards = [...document.querySelectorAll('#page [data-panel]')];
-  return cards.length && cards.every(({dataset: card}) =>
+  const isLeaving = document.querySelector('#page > [aria-busy]');
+  return !isLeaving && cards.length && cards.every(({dataset: card}) =>
     ['failed', 'empty'].includes(card.state)
-    || (card.state === 'done' && !card.stale && (card.kind !== 'plot' || card.drawn)));
+    || (card.state === 'done' && !card.stale && (card.kind !== 'plot' || card.drawn)))
+    && Object.fromEntries(cards.map(({dataset: card}) => [card.panel, card.state]));
 }"""
 
 _TRACES = """(id) => document.querySelector(`#plot-${id} .js-plotly-plot`).data
@@ -34,12 +36,8 @@ def launch(playwright, *flags):
 
 
 def settle(page):
-    """Wait until no panel is working, and return each panel's state by id."""
-    page.wait_for_function(_SETTLED, polling=200, timeout=_PATIENCE)
-    cards = page.locator("#page [data-panel]")
-    return dict(
-        cards.evaluate_all("(all) => all.map(({dataset}) => [dataset.panel, dataset.state])")
-    )
+    """Wait until the page asked for has come and no panel is working. Gives their states by id."""
+    return page.wait_for_function(_SETTLED, polling=200, timeout=_PATIENCE).json_value()
 
 
 def traces(page, panel):
