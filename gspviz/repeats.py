@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Event
+from threading import Event, Lock
 from typing import Any, TypeAlias, TypeVar
 
 from gspviz import progress
@@ -16,6 +16,8 @@ Spreader: TypeAlias = Callable[[Callable[[Any, Any], Any], Any, Sequence[Any]], 
 _REPORT_SECONDS = 0.1
 _spreader: ContextVar[Spreader | None] = ContextVar("spreader", default=None)
 _repeating: set[Callable[..., Any]] = set()
+_blas_limits: list[Any] = []
+_blas_lock = Lock()
 
 
 def repeating(analysis: Analysis) -> Analysis:
@@ -69,8 +71,6 @@ def _on_threads(
     function: Callable[[Any, Any], Result], shared: Any, items: Sequence[Any], at_once: int
 ) -> Iterator[Result]:
     """Only the caller's thread reports progress. When it stops, so do the others."""
-    from threadpoolctl import threadpool_limits
-
     from gspviz.engine.kernel import core_share, thread_count
 
     cores, stopped, reached = thread_count(), Event(), [0.0] * len(items)
@@ -93,18 +93,33 @@ def _on_threads(
         unfinished.remove(at)
         return result
 
-    # BLAS's idle threads spin, and would take the cores of the other repeats.
-    pool, blas = ThreadPoolExecutor(at_once), threadpool_limits(1, "blas")
+    with _one_blas_thread(), ThreadPoolExecutor(at_once) as pool:
+        try:
+            for at, future in enumerate([pool.submit(run, at) for at in range(len(items))]):
+                while not wait([future], _REPORT_SECONDS).done:
+                    progress.report("", reached[at])
+                yield future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            stopped.set()
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """BLAS's idle threads spin, and would take the cores of the other repeats.
+
+    The limit is the whole process's. So where callers overlap, each undoes the latest limit and
+    not its own, and the last to leave restores what the first one found.
+    """
+    from threadpoolctl import threadpool_limits
+
+    with _blas_lock:
+        _blas_limits.append(threadpool_limits(1, "blas"))
     try:
-        for at, future in enumerate([pool.submit(run, at) for at in range(len(items))]):
-            while not wait([future], _REPORT_SECONDS).done:
-                progress.report("", reached[at])
-            yield future.result()
+        yield
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        stopped.set()
-        pool.shutdown()
-        blas.restore_original_limits()
+        with _blas_lock:
+            _blas_limits.pop().restore_original_limits()
 
 
 @contextmanager

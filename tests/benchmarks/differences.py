@@ -145,6 +145,28 @@ def false_alarms(runs=RUNS, seed=SEED):
             yield Figure("  runs that cannot tell", 100 * np.isnan(p).mean(), "%")
 
 
+def own_samples(runs=RUNS, seed=SEED):
+    """One recording measured twice. Small effects show only among many edges, so V1 is whole."""
+
+    def lost(activity, random):
+        return activity, differing.thinned(activity, random)
+
+    def cut_twice(random):
+        traces = calcium(Circuit.drawn(random).states(random, excitability=-0.4), random)
+        z = (traces - traces.mean(axis=1, keepdims=True)) / traces.std(axis=1, keepdims=True)
+        return z > 2, z > random.choice([1.5, 2.5, 3])
+
+    cases = {
+        "200 V1 neurons, 40% deleted": (runs, lambda random: lost(_real(random), random)),
+        "all of V1, 40% deleted": (runs // 10, lambda random: lost(_real(random, 11_445), random)),
+        "simulated traces at two thresholds, as bits": (runs, cut_twice),
+    }
+    for case, (name, (count, make)) in enumerate(cases.items()):
+        randoms = [np.random.default_rng([seed + 7, case, n]) for n in range(count)]
+        differ = 100 * np.mean([gspviz.difference(*make(each)).differs for each in randoms])
+        yield Figure(f"Said to differ from itself: {name}", differ, "%", at_most=7)
+
+
 def _false_share(changed, true):
     return (changed & ~true).sum() / max(changed.sum(), 1)
 
@@ -291,6 +313,7 @@ PARTS = (
     remeasured,
     removed_couplings,
     false_alarms,
+    own_samples,
     planted_changes,
     assemblies_and_drift,
     intervals,

@@ -8,6 +8,7 @@ import pytest
 
 import gspviz
 from tests.analyses import OF_A_RECORDING
+from tests.differing import thinned
 
 RECORDINGS = {
     **dict.fromkeys(["v1_responding.mat", "v1_spontaneous.mat", "v1_positions_stimulus.mat"], ()),
@@ -45,3 +46,17 @@ def test_it_answers_or_says_why_not(real_data, name, analysis):
 def test_shared_input_answers_on_the_whole_tetrode_recording(real_data):
     scores = gspviz.shared_input(gspviz.load(real_data / "tetrodes.mat"))
     assert scores.context_only > 0 and np.isfinite(scores.gains).all()
+
+
+@pytest.mark.parametrize("name", ["v1_spontaneous.mat", "celegans.mat", "suite2p", "units.nwb"])
+def test_a_recording_does_not_differ_from_itself_with_events_missed(real_data, name):
+    activity = gspviz.load(real_data / name).to_array().astype(bool)
+    pair = activity, thinned(activity, np.random.default_rng(1))
+    found = gspviz.difference(*map(gspviz.Recording.from_array, pair))
+    assert not found.differs and not found.changed.any()
+
+
+@pytest.mark.parametrize("threshold", [1.5, 2.5, 3])
+def test_bits_do_not_differ_from_those_of_another_threshold(real_data, threshold):
+    pair = [gspviz.load(real_data / "suite2p", threshold=t).to_array() for t in (2, threshold)]
+    assert not gspviz.difference(*pair).differs

@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 
 import gspviz
 from gspviz import InputError, Recording
+from gspviz.analysis.conditions.block_counts import BlockCounts
 from gspviz.analysis.conditions.blocks import cut_blocks
 from gspviz.analysis.conditions.changes import changed_edges, changed_neurons
 from gspviz.analysis.conditions.permutation import simes
@@ -136,6 +137,35 @@ def test_one_circuit_measured_differently_differs_in_rates_only(case, random):
     found = gspviz.difference(a, b)
     assert found.raw_p_value < 0.01
     assert found.outcome == "rates only" and not found.changed.any()
+
+
+def test_joint_events_that_all_escape_deletion_by_luck_are_no_change(random):
+    a = coupled_pairs(random, [0.05] * 30, 6000, 0.03)
+    b = thinned(a, random)
+    b[:2] |= a[:2].all(axis=0)
+    found = gspviz.difference(a, b)
+    assert [0, 1] in np.sort(found.edges).tolist()
+    assert found.outcome == "rates only" and not found.changed.any()
+
+
+@pytest.mark.parametrize(("strength", "rate"), [(0.0, 0.3), (0.3, 0.05), (0.8, 0.2)])
+def test_the_sampling_variance_of_a_correlation_is_that_of_many_draws(strength, rate, random):
+    draws = coupled_pairs(random, [strength] * 1000, 2000, rate)
+    halves = [Recording.from_array(each) for each in np.hsplit(draws, 2)]
+    blocks, edges = cut_blocks(halves, 100), np.arange(2000).reshape(-1, 2)
+    counts = BlockCounts.of([each.bits for each in halves], blocks, edges)
+    seen = np.var([np.corrcoef(draws[edge, :1000])[0, 1] for edge in edges])
+    assert counts.sampling_variances().mean() == pytest.approx(seen, rel=0.12)
+
+
+def test_thresholds_are_not_blamed_for_a_change_in_binned_spikes(random):
+    blamed = "cut at a threshold of their own"
+    gain = random.choice([0.05, 0.35], 4000)
+    a, b = (Recording.from_array(random.random((12, 4000)) < p) for p in (0.2, gain))
+    assert blamed in gspviz.difference(a, b).sentence
+    a, b = (replace(each, provenance={"choices": {"bin_width": 0.02}}) for each in (a, b))
+    found = gspviz.difference(a, b)
+    assert found.differs and blamed not in found.sentence
 
 
 def test_removed_couplings_are_marked_though_they_lower_the_rates(random):

@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import gspviz
 from gspviz import progress
@@ -62,3 +63,14 @@ def test_the_null_is_the_same_on_one_core_and_on_two(monkeypatch):
         monkeypatch.setenv("GSPVIZ_THREADS", threads)
         values.append(gspviz.shift_null(recording, shifts=2).values.tolist())
     assert values[0] == values[1]
+
+
+def test_blas_gets_its_threads_back_when_overlapping_calls_end_in_any_order():
+    def blas_threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        first, second = (repeat(max, 0, range(2), "", at_once=2) for _ in range(2))
+        assert next(first) == next(second) == 0
+        assert list(first) == [1] and blas_threads() == {1}
+        assert list(second) == [1] and blas_threads() == {2}

@@ -59,6 +59,20 @@ class BlockCounts:
         first, second = (sets.shares(self.singles[:, :, ends]) for ends in self.edges[edges].T)
         return EdgeMoments.of(first, second, sets.shares(self.pairs[:, :, edges]))
 
+    def sampling_variances(self) -> Floats:
+        """(E,) the variance of one condition's correlation, if every sample were independent.
+
+        It is the delta method's, on the pooled counts, so it is the same for every labelling.
+        """
+        total = self.lengths.sum()
+        p_i, p_j = self.singles.sum(axis=(0, 1), dtype=float)[self.edges.T] / total
+        p_ij = self.pairs.sum(axis=(0, 1), dtype=float) / total
+        r = EdgeMoments.of(p_i, p_j, p_ij).correlation
+        cells = np.array([[1 - p_i - p_j + p_ij, p_j - p_ij], [p_i - p_ij, p_ij]])
+        z_i, z_j = (np.array([-p, 1 - p]) / np.sqrt(p * (1 - p) + 1e-12) for p in (p_i, p_j))
+        influence = z_i[:, None] * z_j - r / 2 * (z_i[:, None] ** 2 + z_j**2)
+        return np.asarray((cells * influence**2).sum(axis=(0, 1)) * len(self.pairs) / total)
+
     def halves(self, condition: int) -> "BlockCounts":
         """One condition's first and last blocks, as if they were two conditions."""
         n = self.lengths.shape[1] // 2

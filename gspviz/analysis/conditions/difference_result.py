@@ -187,8 +187,9 @@ class Difference(Result):
 
     def _hidden_rate(self) -> str:
         """A threshold in each session's own SD hides a change in rate, but not its effect."""
-        most = self.n_stronger.max()
-        if self.recut or most < max(len(self.scores) / 4, 0.95 * self.changed.sum(), 10):
+        if self.recut or all(each.measurement.from_spikes for each in self.conditions):
+            return ""
+        if self.n_stronger.max() < max(len(self.scores) / 4, 0.95 * self.changed.sum(), 10):
             return ""
         return (
             "Nearly all go one way: if each session’s traces were cut at a threshold of their own, "

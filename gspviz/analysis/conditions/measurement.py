@@ -22,6 +22,7 @@ class Measurement:
         burstiness: that over what samples drawn independently at the same rates would give.
         threshold: in SD, if the bits were cut from traces.
         bin_width: in seconds: that of the spike bins, or else the time between samples, if known.
+        from_spikes: whether the bits are binned spike times.
     """
 
     n_samples: int
@@ -30,6 +31,7 @@ class Measurement:
     burstiness: float = np.nan
     threshold: float | None = None
     bin_width: float | None = None
+    from_spikes: bool = False
 
     @classmethod
     def of(cls, recording: Recording, rows: Ints) -> "Measurement":
@@ -48,6 +50,7 @@ class Measurement:
             burstiness=float(by_chance / n_onsets) if by_chance else np.nan,
             threshold=choices.get("threshold"),
             bin_width=width,
+            from_spikes=choices.get("bin_width") is not None,
         )
 
 

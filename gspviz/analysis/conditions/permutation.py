@@ -24,6 +24,7 @@ _DRAWS = 1000  # labellings, the true one included
 FEW_DRAWS = 200  # enough for each edge's spread, where its p-value is not wanted
 _CELLS = 1 << 17  # labellings × conditions × edges held at a time
 _BINS_PER_UNIT = 1000  # of the pooled histogram of scores
+_LEAST_NOISE = 0.5  # of the sampling variance; separate samples seldom show less
 _TIE = 1e-5  # statistics this close are equal but for rounding
 
 
@@ -74,6 +75,7 @@ def permutation_test(
     # For each side of each labelling, the share of its blocks from each condition
     mixtures = [s.chosen.reshape(-1, *counts.lengths.shape).mean(axis=2) for s in labellings.sides]
     is_true = np.all([each[:, k] == 1 for k, each in enumerate(mixtures)], axis=0)
+    least, random = _LEAST_NOISE * 2 * counts.sampling_variances(), np.random.default_rng([seed, 1])
 
     def squares(part: slice) -> Array:
         sides = [counts.moments(each, part) for each in labellings.sides]
@@ -87,10 +89,22 @@ def permutation_test(
             levels = excess_of(explained, n_conditions) * (1 - 1 / n_conditions)
             for (k, m), each, change in zip(pairs, found, changes[:, part], strict=True):
                 each -= (mixtures[m] - mixtures[k]) @ levels.astype(np.float32)
+                _add_missing_noise(each, least[part], random)
                 each[is_true] = change
         return np.asarray(reduce(np.add, map(np.square, found)))
 
     return _permute(squares, len(counts.edges), labellings)
+
+
+def _add_missing_noise(permuted: Array, least: Floats, random: np.random.Generator) -> None:
+    """Raise each column's mean square to its `least`.
+
+    Where conditions are cut from the same samples, the blocks that change places are near copies.
+    Permuting them then shows hardly any noise, and a few lucky events would stand out.
+    """
+    missing = least - np.einsum("ij,ij->j", permuted, permuted) / len(permuted)
+    short = np.flatnonzero(missing > 0)
+    permuted[:, short] += random.normal(0, np.sqrt(missing[short]), (len(permuted), len(short)))
 
 
 def rate_p_value(counts: BlockCounts, seed: int) -> float:

@@ -83,7 +83,9 @@ def methods_paragraph(
         "noise. A change also had to hold with the traces cut at equal rates in each run." * recut,
         "An edge's change was the part of its difference in Pearson correlation that lay beyond "
         "every prediction from the change in rates: no effect, events missed at random from either "
-        "neuron or both, and new fields at fixed couplings. The remainder was taken off the data."
+        "neuron or both, and new fields at fixed couplings. The remainder was taken off the data. "
+        "Where permutation gave an edge under half the variance of independent samples, Gaussian "
+        "noise made up the shortfall."
         if match_rates
         else "An edge's change was its difference in Pearson correlation, with rates as they were.",
         "Labels were permuted among the blocks at the same place in each condition, and an edge's "

@@ -169,7 +169,8 @@ class ContextFitter:
                 rung += step
             return rung
 
-        # If the fewest beat both the most and the middle rung, the way down leads to them anyway.
+        # If the fewest beat both the most and the middle rung, the way down is skipped. That can
+        # miss a narrow peak between them, and saves most of the time on long recordings.
         best = top = len(self.ladder) - 1
         if any(self._trial(0).score <= self._trial(rung).score for rung in (top, top // 2)):
             best = climb(top, -1)
