@@ -113,8 +113,7 @@ def group_coupling(
     figure = style.new_figure("Group", "Group")
     names = found.names
     _add_ratios(figure, between.observed, chance.expected, names, names, hover, stars)
-    title = {"text": f"{measure.capitalize()}<br>÷ chance", "side": "top"}
-    return figure.update_traces(colorbar_title=title)
+    return figure.update_traces(colorbar_title_text=f"{measure.capitalize()} ÷ chance")
 
 
 def _add_ratios(

@@ -10,6 +10,7 @@ from gspviz.components.figures import style
 from gspviz.components.figures.comparison import COLOURS
 from gspviz.components.figures.linking import MOST_POINTS
 from gspviz.components.figures.network import Drawing, EdgeColouring, Facet, draw
+from gspviz.components.figures.network.places import are_shared, spread
 
 
 def overlaid_networks(
@@ -36,9 +37,24 @@ def overlaid_networks(
         >>> both = gspviz.compare(gspviz.fit(a), gspviz.fit(b))
         >>> figure = gspviz.figures.overlaid_networks(both)
     """
-    c = comparison
+    if points is None or are_shared(points):
+        ends = np.searchsorted(comparison.neurons, comparison.edges[comparison.in_a])
+        layout = lay_out(len(comparison.neurons), ends)
+        points = layout if points is None else spread(points.astype(float), layout)
+    return overlaid(comparison, points, ids=ids, share=share)
+
+
+def overlaid(
+    c: Comparison,
+    layout: Floats,
+    *,
+    positions: Floats | None = None,
+    unit: str | None = None,
+    ids: Strings | None,
+    share: float,
+) -> go.Figure:
+    """`layout` and `positions` have a row for each of `c.neurons`."""
     ends = np.searchsorted(c.neurons, c.edges)
-    points = lay_out(len(c.neurons), ends[c.in_a]) if points is None else points
     rank = np.minimum(_rank(c.J_a, c.in_a), _rank(c.J_b, c.in_b))
     groups = np.where(rank < share, np.where(c.shared, 2, c.in_b), -1)
     names = ("Only in A", "Only in B", "Shared")
@@ -51,10 +67,12 @@ def overlaid_networks(
             rows=c.neurons,
             edges=ends,
             facets=[Facet("", np.where(c.shared, 1.0, 0.5 * (1 - rank)), J, [colouring])],
-            layout=points,
+            layout=layout,
+            positions=positions,
+            unit=unit,
             ids=ids,
             measures={
-                heading.lower(): (heading, np.bincount(ends[kept].ravel(), minlength=len(points)))
+                heading.lower(): (heading, np.bincount(ends[kept].ravel(), minlength=len(layout)))
                 for heading, kept in kinds.values()
             },
             edge_columns={"In A": c.in_a, "In B": c.in_b},

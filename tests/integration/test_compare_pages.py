@@ -93,6 +93,19 @@ def test_compare_asks_for_the_very_fits_that_the_overview_does(workspace, client
     assert [fit.key for fit in Sides(View(workspace, "/compare", params)).fits()] == own
 
 
+def test_the_overlay_of_units_on_two_electrodes_opens_on_the_layout(client, add):
+    sites = np.array([[0.0, 0.0], [9.0, 4.0]])[np.arange(16) % 2]
+    params = {"a": add(FIRST, positions=sites), "b": add(SECOND, positions=sites)}
+    figure = finished_panel(client, "compare-overlay", "/compare", params)["figure"]
+    assert figure["layout"]["meta"]["network"]["place"] == "layout"
+
+
+def test_with_too_few_samples_for_a_test_the_table_leads_with_what_was_measured(client, add):
+    params = {"a": add(FIRST[:, :30]), "b": add(SECOND[:, :30])}
+    first = numbers(client, "compare-edges", "/compare", params)[0]
+    assert first["q-value"] == "" and all(list(first.values())[:5])
+
+
 def test_neurons_in_another_order_still_reuse_the_overviews_fit(workspace, client, add):
     names = np.array([f"c{i}" for i in range(16)])
     params = {"a": add(FIRST, ids=names), "b": add(SECOND[::-1], ids=names[::-1])}

@@ -122,6 +122,12 @@ def test_a_page_opens_on_the_layout_where_positions_say_little(positions, place)
     assert figure.layout.meta["network"]["place"] == place
 
 
+def test_the_overlay_spreads_points_that_coincide():
+    both = gspviz.compare(*(gspviz.fit(gspviz.simulate(12, 600, seed=seed)) for seed in (0, 1)))
+    figure = gspviz.figures.overlaid_networks(both, np.array([[0, 0], [9, 4]] * 6))
+    assert pdist(np.column_stack([figure.data[-1].x, figure.data[-1].y])).min() > 1
+
+
 def test_a_small_network_is_named_and_a_large_one_is_not():
     ids = np.array([f"<i>{n}" for n in range(12)])
     (names,) = drawn(np.ones(11), ids=ids).select_traces({"name": "Names"})

@@ -95,13 +95,16 @@ def _network(view: View, side: int) -> go.Figure:
 def _overlay(view: View) -> go.Figure:
     sides = Sides(view)
     result, positions = need_comparison(sides), sides.positions(0)
-    if positions is None:
-        layout = view.need(call(network_layout, sides.fits()[_layout_side(view)]))
-        points = layout.of(result.neurons)
-    else:
-        points = positions[result.neurons, :2]
-    share = int(view.choice("kept", KEPT)) / 100
-    return overlay.overlaid_networks(result, points, sides.models()[0].ids, share)
+    layout = view.need(call(network_layout, sides.fits()[_layout_side(view)]))
+    model = sides.models()[0]
+    return overlay.overlaid(
+        result,
+        layout.of(result.neurons),
+        positions=None if positions is None else positions[result.neurons],
+        unit=model.source.get("position_unit"),
+        ids=model.ids,
+        share=int(view.choice("kept", KEPT)) / 100,
+    )
 
 
 def _layout_side(view: View) -> int:

@@ -62,6 +62,8 @@ def _answer(view: View) -> html.P:
         words += (
             f" Counting only the {drawn_label(view).lower()}’s edges that stand out from shared "
             f"input, the largest hub has {found.degrees.max():,}."
+            if found.beyond_shared_input.any()
+            else " No edge stands out from shared input, so its hubs may mean little."
         )
     return html.P(words, className="answer")
 

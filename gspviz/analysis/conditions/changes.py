@@ -18,6 +18,8 @@ from gspviz.recordings.conditions import letter
 from gspviz.recordings.matching import lined_up
 from gspviz.recordings.recording import Recording
 
+_OF_THE_TEST = ("q_value", "strongest_in", "score", "changed", "largest_score", "changed_edges")
+
 
 def changed_edges(found: Difference) -> Table:
     """`found.to_frame()`, for a page."""
@@ -33,6 +35,8 @@ def _linked(columns: dict[str, Array], rows: Ints, found: Difference) -> Table:
     first = dict(zip(columns, rows.T, strict=False))
     if found.origin.ids is not None:
         first |= {name.replace("neuron", "name"): columns[name] for name in first}
+    if not found.can_tell:  # what was measured comes before the test's blank columns
+        columns = dict(sorted(columns.items(), key=lambda each: each[0] in _OF_THE_TEST))
     return Table(titled(first | {k: v for k, v in columns.items() if k not in first}), rows)
 
 
