@@ -39,7 +39,7 @@ def follow(page, scratch, pictures):
         states = settle(page)
         assert set(states.values()) == {"done"}, states
         page.mouse.move(0, 0)
-        page.screenshot(path=pictures / f"{name}.png")
+        page.screenshot(path=pictures / f"{name}.png", animations="disabled")
 
     def choose(button, path):
         with page.expect_file_chooser() as chooser:

@@ -66,10 +66,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _contents(found: "Preview") -> list[str]:
     """A line for each array in use, and for the first of the others."""
+    items = [item for at, item in enumerate(found.items) if item.role or at < _MOST_LISTED]
+    name = max((len(item.name) for item in items), default=0)
+    size = max((len(item.size) for item in items), default=0)
+    roles = [in_flags(f"`{item.role}=`") if item.role else "-" for item in items]
     lines = [
-        f"  {item.name:<26}  {item.size:<16}  {in_flags(f'`{item.role}=`') if item.role else '-'}"
-        for at, item in enumerate(found.items)
-        if item.role or at < _MOST_LISTED
+        f"  {item.name:<{name}}  {item.size:<{size}}  {role}"
+        for item, role in zip(items, roles, strict=True)
     ]
     more = len(found.items) - len(lines) + found.n_unlisted
     return ["It holds:", *lines, *[f"  and {more:,} more"] * bool(more), ""] if lines else []

@@ -105,3 +105,13 @@ def test_the_sidebar_has_a_page_for_each_question_and_old_routes_open_theirs(pag
         expect(panel(page, shown) if shown else page.locator("#edge-list")).to_be_visible()
     titles = "Overview Explore Checks Model Compare Cohort Simulate Library Manual"
     expect(page.locator(".pages a")).to_have_text(titles.split())
+
+
+def test_the_reading_names_the_clocks_unit_and_no_card_cuts_its_title(page, server, real_data):
+    rec = server.add(gspviz.load(real_data / "units.nwb").select(samples=slice(5000)))
+    page.goto(f"/checks?rec={rec}&open=reading,shared-input")
+    assert settle(page)["shared-network"] == "done"
+    expect(page.locator("table.plain")).to_contain_text("Times are in")
+    expect(page.locator("table.plain")).not_to_contain_text("Sample rate")
+    title = panel(page, "shared-network").locator("h2")
+    assert title.evaluate("(text) => text.scrollWidth <= text.clientWidth")

@@ -28,9 +28,9 @@ def _supported(view: View) -> Table:
     table = edge_table(view.need(drawn_model(view)), evidence=found)
     order = np.lexsort((-abs(found.z_shared_input), found.q_shared_input))
     kept = order[: found.beyond_shared_input.sum() or _NEAREST]
-    return Table(
-        {heading: values[kept] for heading, values in table.columns.items()}, found.edges[kept]
-    )
+    first = [each for each in table.columns if each.startswith(("Neuron", "Name"))]
+    headings = [*first, "q shared input", "q chance", *table.columns]
+    return Table({each: table.columns[each][kept] for each in headings}, found.edges[kept])
 
 
 EVIDENCE = Panel(

@@ -20,10 +20,10 @@ _VALUES_TRIED = 5
 
 def figures(view: View) -> list[Any]:
     provenance = view.entry.provenance
-    choices = {
-        OPTIONS[name].title if name in OPTIONS else name: value
-        for name, value in provenance.get("choices", {}).items()
-    }
+    made = dict(provenance.get("choices", {}))
+    if made.get("clock", "ticks") != "ticks":  # the unit says it all
+        made.pop("sample_rate", None)
+    choices = {OPTIONS[name].title if name in OPTIONS else name: made[name] for name in made}
     facts = {"File": provenance.get("file"), "Format": provenance.get("format"), **choices}
     rows = [html.Tr([html.Th(k), html.Td(str(v))]) for k, v in facts.items() if v is not None]
     raster = controls.link("See the whole raster", view.url("/explore", tab="raster"), "button")
