@@ -38,7 +38,8 @@ def coupled():
         limits = {"explained": {"at_most": 5}}
         if design != "arena":
             limits["survives"] = {"at_least": 90}
-        yield from _outcomes("coupled", design, SEEDS[: 30 if design == "arena" else 6], limits)
+        seeds = SEEDS if design in ("track", "arena") else SEEDS[:6]
+        yield from _outcomes("coupled", design, seeds, limits)
 
 
 def harder():
