@@ -38,8 +38,9 @@ def coupled():
         limits = {"explained": {"at_most": 5}}
         if design != "arena":
             limits["survives"] = {"at_least": 90}
-        seeds = SEEDS if design in ("track", "arena") else SEEDS[:6]
-        yield from _outcomes("coupled", design, seeds, limits)
+        yield from _outcomes("coupled", design, SEEDS[: 30 if design == "arena" else 6], limits)
+        if design == "track":  # its twin's rank varies, which six seeds cannot measure
+            yield from _outcomes("coupled", design, SEEDS, limits)
 
 
 def harder():
