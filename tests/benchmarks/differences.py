@@ -153,8 +153,7 @@ def own_samples(runs=RUNS, seed=SEED):
 
     def cut_twice(random):
         traces = calcium(Circuit.drawn(random).states(random, excitability=-0.4), random)
-        z = (traces - traces.mean(axis=1, keepdims=True)) / traces.std(axis=1, keepdims=True)
-        return z > 2, z > random.choice([1.5, 2.5, 3])
+        return thresholded(traces), thresholded(traces, random.choice([1.5, 2.5, 3]))
 
     cases = {
         "200 V1 neurons, 40% deleted": (runs, lambda random: lost(_real(random), random)),
